@@ -1,0 +1,24 @@
+"""One-dimensional boundary value problems, written as on paper.
+
+The names in `__all__` are the public interface; the submodules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fem_tui.errors import FemTuiError, InputError, NoUniqueSolution, ToleranceNotReached
+
+if TYPE_CHECKING:
+    from fem_tui.model.problem import Problem
+    from fem_tui.study.api import converge, solve
+
+__all__ = ["FemTuiError", "InputError", "NoUniqueSolution", "Problem", "ToleranceNotReached", "converge", "solve"]
+
+# Loaded on first use, so that `fem-tui --help` starts without numpy.
+_HOMES = {"Problem": "model.problem", "converge": "study.api", "solve": "study.api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fem_tui' has no attribute {name!r}")
+    return getattr(import_module(f"fem_tui.{_HOMES[name]}"), name)

@@ -1,0 +1,3 @@
+from fem_tui.cli import main
+
+main()

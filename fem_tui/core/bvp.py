@@ -1,0 +1,101 @@
+"""A boundary value problem in numbers: -(k u')' + b u' + c u = f, with one condition at each end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = Callable[[Array], Array]
+Coefficient = float | Function
+
+EPS = 2.0**-52
+
+
+def sample(coefficient: Coefficient, x: Array) -> Array:
+    return coefficient(x) if callable(coefficient) else np.full(x.shape, coefficient)
+
+
+def is_zero(coefficient: Coefficient) -> bool:
+    return not callable(coefficient) and coefficient == 0
+
+
+@dataclass(frozen=True)
+class End:
+    """The condition alpha u + beta u' = gamma at x."""
+
+    x: float
+    outward: int  # -1 at the left end, +1 at the right
+    alpha: float
+    beta: float
+    gamma: float
+    k: float
+    singular: bool = False  # k vanishes here, or b or c is unbounded
+
+    @property
+    def fixed(self) -> bool:
+        return self.beta == 0
+
+    @property
+    def spring(self) -> float:
+        """What the boundary term adds to the diagonal."""
+        return 0.0 if self.fixed else self.outward * self.k * self.alpha / self.beta
+
+    @property
+    def load(self) -> float:
+        """What the boundary term adds to the load."""
+        return 0.0 if self.fixed else self.outward * self.k * self.gamma / self.beta
+
+    @property
+    def kind(self) -> str:
+        return "value" if self.fixed else "derivative" if self.alpha == 0 else "mixed"
+
+
+@dataclass(frozen=True, eq=False)
+class BVP:
+    left: End
+    right: End
+    k: Coefficient
+    b: Coefficient
+    c: Coefficient
+    f: Coefficient
+    k_slope: Coefficient
+    loads: tuple[tuple[float, float], ...]  # (a, P) for each P delta(x - a) in f
+    springs: tuple[tuple[float, float], ...]  # the same in c
+    breaks: Array  # interior points where the data jump, kink or act at a point
+    singular: Array  # points, ends included, where the data behave like a fractional power
+    cuts: Array  # from end to end; between neighbours all data are close to polynomials
+    least_c: float
+    slivers: tuple[tuple[str, float, float], ...] = ()  # ("k" or "f", from, to): a mean stands in for singular data
+
+    @property
+    def ends(self) -> tuple[End, End]:
+        return self.left, self.right
+
+    @property
+    def length(self) -> float:
+        return self.right.x - self.left.x
+
+    @property
+    def corners(self) -> Array:
+        """The ends, with the breaks between them."""
+        return np.concatenate([[self.left.x], self.breaks, [self.right.x]])
+
+    @property
+    def singular_points(self) -> Array:
+        """Where the data are singular, or the equation is."""
+        return np.array(sorted({*self.singular.tolist(), *(end.x for end in self.ends if end.singular)}))
+
+    @property
+    def floats(self) -> bool:
+        """Whether a constant can be added to any solution."""
+        anchored = any(end.fixed or end.spring for end in self.ends)
+        return is_zero(self.c) and not self.springs and not anchored
+
+    @property
+    def may_resonate(self) -> bool:
+        """False where the maximum principle rules resonance out."""
+        springs = [self.left.spring, self.right.spring, *(size for _, size in self.springs)]
+        return self.least_c < 0 or min(springs) < 0

@@ -1,0 +1,64 @@
+"""Continuous piecewise polynomials: what every method returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fem_tui.core.basis import lobatto, shapes, slope_matrix
+from fem_tui.core.bvp import Array
+from fem_tui.core.mesh import locate
+
+_BLOCK = 1 << 15
+
+
+def by_element(values: Array, degree: int) -> Array:
+    """A view of the unknowns with shape (degree + 1, elements); neighbours share their end values."""
+    shape = (degree + 1, (len(values) - 1) // degree)
+    return np.ndarray(shape, values.dtype, values, 0, (values.itemsize, degree * values.itemsize))
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    nodes: Array
+    degree: int
+    values: Array  # at `points`
+
+    @property
+    def nodal_values(self) -> Array:
+        return self.values[:: self.degree]
+
+    @property
+    def points(self) -> Array:
+        """Where the unknowns sit: the nodes, and degree - 1 points inside each element."""
+        inside = self.nodes[:-1, None] + np.diff(self.nodes)[:, None] * lobatto(self.degree)[:-1]
+        return np.append(inside, self.nodes[-1])
+
+    @cached_property
+    def size(self) -> float:
+        return float(abs(self.values).max())
+
+    def __call__(self, x: Array) -> Array:
+        return self.with_slope(x)[0]
+
+    def slope(self, x: Array) -> Array:
+        return self.with_slope(x)[1]
+
+    def with_slope(self, x: Array) -> tuple[Array, Array]:
+        flat = x.ravel()
+        values, slopes = np.empty(flat.shape), np.empty(flat.shape)
+        for start in range(0, len(flat), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            values[block], slopes[block] = self._evaluate(flat[block])
+        return values.reshape(x.shape), slopes.reshape(x.shape)
+
+    def _evaluate(self, x: Array) -> tuple[Array, Array]:
+        element = locate(self.nodes, x)
+        start = self.nodes[element]
+        width = self.nodes[element + 1] - start
+        local = by_element(self.values, self.degree)[:, element]
+        rises = local - local[0]  # so that a large constant costs the slope no digits
+        t = (x - start) / width
+        basis = shapes(self.degree, t)
+        values = np.where(t == 1, local[-1], local[0] + np.einsum("jm,jm->m", basis, rises))
+        return values, np.einsum("jm,jm->m", basis, slope_matrix(self.degree) @ rises) / width

@@ -1,0 +1,18 @@
+"""The discretisations by name, and one solve on a given mesh."""
+
+from collections.abc import Callable
+
+from fem_tui.core import differences, elements
+from fem_tui.core.bvp import BVP, Array
+from fem_tui.core.equations import Equations
+from fem_tui.core.system import System
+
+ASSEMBLERS: dict[str, Callable[[BVP, Array, int], System]] = {
+    "fem": elements.assemble,
+    "supg": lambda bvp, nodes, degree: elements.assemble(bvp, nodes, degree, upwind=True),
+    "fd": lambda bvp, nodes, degree: differences.assemble(bvp, nodes),
+}
+
+
+def discretise(bvp: BVP, method: str, nodes: Array, degree: int) -> Equations:
+    return Equations(bvp, ASSEMBLERS[method](bvp, nodes, degree))
