@@ -1,0 +1,1 @@
+"""From text to a Problem: notation, reduction to standard form, and problem files."""

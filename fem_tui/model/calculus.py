@@ -1,0 +1,47 @@
+"""Derivatives with respect to x, between jumps. What the jumps add is the reduction's business."""
+
+from functools import lru_cache
+
+from fem_tui import limits
+from fem_tui.errors import InputError
+from fem_tui.model.expr import ONE, ZERO, Expr, add, apply, fold, mul, power
+from fem_tui.model.functions import SMOOTH
+
+_MOST_FACTORS = 100
+
+
+@lru_cache(maxsize=256)
+def derivative(root: Expr) -> Expr:
+    return fold(root, _slope)
+
+
+def _slope(expr: Expr, slopes: list[Expr]) -> Expr:
+    op, args = expr.op, expr.args
+    if not expr.has_x:
+        return ZERO
+    if op == "x":
+        return ONE
+    if op == "add":
+        return add(*slopes)
+    if op == "mul":
+        varying = [i for i, slope in enumerate(slopes) if slope is not ZERO]
+        if len(varying) > _MOST_FACTORS or len(varying) * len(args) > limits.EXPANDED_TERMS:
+            raise InputError(f"a product here passes the limit of {_MOST_FACTORS} varying factors.")
+        return add(*(mul(*args[:i], slopes[i], *args[i + 1 :]) for i in varying))
+    if op == "pow":
+        base, exponent = args
+        if not exponent.has_x:
+            return mul(exponent, power(base, exponent - ONE), slopes[0])
+        return expr * (slopes[1] * apply("log", base) + exponent * slopes[0] / base)
+    if op == "piecewise":
+        is_value = [i % 2 == 1 or i == len(args) - 1 for i in range(len(args))]
+        return apply(op, *(slope if value else arg for arg, slope, value in zip(args, slopes, is_value)))
+    if op == "abs":
+        return apply("sign", args[0]) * slopes[0]
+    if op in ("min", "max"):
+        return apply("piecewise", apply("<" if op == "min" else ">", *args), *slopes)
+    if op == "delta":
+        raise InputError("the derivative of delta is not supported; give point loads as P*delta(x - a).")
+    if op in SMOOTH:
+        return slopes[-1] * SMOOTH[op].slope(*args)
+    return ZERO

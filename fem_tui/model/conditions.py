@@ -1,0 +1,80 @@
+"""Reads end conditions into alpha u(a) + beta u'(a) = gamma."""
+
+from dataclasses import dataclass, replace
+
+from fem_tui.errors import InputError, blaming
+from fem_tui.model.expr import ONE, ZERO, Expr, mul, substitute, walk
+from fem_tui.model.linear import nonlinear
+from fem_tui.model.reader import Reader
+from fem_tui.model.scope import Scope
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The three coefficients may hold x, which stands for the point."""
+
+    points: tuple[Expr, ...]  # as written; they must all have the same value
+    alpha: Expr
+    beta: Expr
+    gamma: Expr
+    field: str
+
+    def met_by(self, u: Expr, slope: Expr) -> "Condition":
+        return replace(self, gamma=self.alpha * u + self.beta * slope)
+
+
+def read_conditions(texts: tuple[str, ...], scope: Scope) -> tuple[Condition, ...]:
+    """Two conditions; u(0) = u(1) = 0 counts as both."""
+    conditions: list[Condition] = []
+    for index, text in enumerate(texts):
+        field = f"condition {index + 1}"
+        if not text.strip():
+            continue
+        with blaming(field, text):
+            reader = Reader(text, scope, at_ends=True)
+            *sides, last = reader.sides()
+            conditions += [_condition(side - last, reader, field) for side in sides]
+    if len(conditions) != 2:
+        u = scope.unknown
+        raise InputError(
+            f"a second-order equation needs two conditions, one at each end, such as {u}(0) = 0 and "
+            f"{u}'(1) = 0; there {'is 1' if len(conditions) == 1 else f'are {len(conditions)}'}.",
+            field="conditions",
+        )
+    return tuple(conditions)
+
+
+def _condition(balance: Expr, reader: Reader, field: str) -> Condition:
+    u = reader.scope.unknown
+    parts = walk(balance)
+    uses = [part for part in parts if part.op == "at"]
+    for part in parts:
+        if part.op in ("unknown", "prime"):
+            raise InputError(f"say at which point, as in {u}(0) or {u}'(1).", offset=reader.offsets.get(part))
+        if part.op == "delta":
+            raise InputError(f"delta belongs in the equation; a load at an end is a condition on {u}'.")
+    if not uses:
+        raise InputError(f"the condition does not involve {u}; write one such as {u}(0) = 0.", offset=0)
+    for use in uses:
+        if use.value[1] > 1:
+            message = f"a condition may hold {u} and {u}' only, not higher derivatives."
+            raise InputError(message, offset=reader.offsets.get(use))
+    alpha, beta = _weights(balance, reader)
+    gamma = -substitute(balance, dict.fromkeys(uses, ZERO))
+    return Condition(tuple(dict.fromkeys(use.args[0] for use in uses)), alpha, beta, gamma, field)
+
+
+def _weights(balance: Expr, reader: Reader) -> tuple[Expr, Expr]:
+    found: dict[Expr, tuple[Expr, Expr]] = {}
+    for part in walk(balance):
+        active = [found[arg] for arg in part.args if arg in found]
+        if part.op == "at":
+            found[part] = (ZERO, ONE) if part.value[1] else (ONE, ZERO)
+        elif active and part.op == "add":
+            found[part] = sum((a for a, _ in active), ZERO), sum((b for _, b in active), ZERO)
+        elif len(active) == 1 and part.op == "mul":
+            rest = mul(*(arg for arg in part.args if arg not in found))
+            found[part] = rest * active[0][0], rest * active[0][1]
+        elif active:
+            raise nonlinear(part, reader.offsets)
+    return found[balance]

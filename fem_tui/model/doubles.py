@@ -1,0 +1,169 @@
+"""Evaluates formulas in double precision, on arrays."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+from fem_tui.core.bvp import Array
+from fem_tui.model.expr import Expr, is_integer, walk
+from fem_tui.model.functions import SMOOTH
+
+Operation = Callable[..., Any]
+_MOST_VALUES = 2_000_000  # intermediate values held at once
+_SHAKE = 2.0**-47
+SHAKE_GAIN = 64  # how much larger a shake is than a rounding error
+_EXACT_OPS = frozenset(["<", "<=", ">", ">=", "and", "piecewise", "step", "sign", "abs", "min", "max"])
+_AIRY = ("airyai", "airyaiprime", "airybi", "airybiprime")
+
+
+def to_float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def shake(index: int) -> float:
+    """A fixed, irregular factor between 0.5 and 1.5 in size, of either sign."""
+    return (0.5 + (index * index * 0.7548776662) % 1) * (1 if (index * 0.6180339887) % 1 < 0.5 else -1)
+
+
+def _piecewise(*args: Any) -> Any:
+    result = args[-1]
+    for index in range(len(args) - 3, -1, -2):
+        result = np.where(args[index], args[index + 1], result)
+    return result
+
+
+_BASIC: dict[str, Operation] = {
+    "add": lambda *args: reduce(operator.add, args),
+    "pow": np.power,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "and": lambda *args: reduce(np.logical_and, args),
+    "piecewise": _piecewise,
+    "step": lambda z: np.heaviside(z, 1.0),
+    "sign": np.sign,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+
+
+def operation(op: str) -> Operation:
+    if op in _BASIC:
+        return _BASIC[op]
+    if hasattr(np, SMOOTH[op].fast):
+        return getattr(np, SMOOTH[op].fast)
+    from scipy import special
+
+    if op in _AIRY:
+        return lambda z: special.airy(z)[_AIRY.index(op)]
+    return getattr(special, SMOOTH[op].fast)
+
+
+def _quotient(divides: list[bool]) -> Operation:
+    """A product that really divides, so that x/l is exactly 1 at x = l."""
+
+    def product(*args: Any) -> Any:
+        result = 1 / args[0] if divides[0] else args[0]
+        for arg, divide in zip(args[1:], divides[1:]):
+            result = result / arg if divide else result * arg
+        return result
+
+    return product
+
+
+class Program:
+    """A formula as a list of steps; each step's result goes in the slot of the same index."""
+
+    def __init__(self, root: Expr) -> None:
+        self.parts = walk(root)
+        self.slots = {part: index for index, part in enumerate(self.parts)}
+        self.parameters = tuple(part.value for part in self.parts if part.op == "parameter")
+        self.variable_slots = [index for index, part in enumerate(self.parts) if part.op == "x"]
+        steps = {part: self._step(part) for part in self.parts if part.args}
+        needed = {len(self.parts) - 1}
+        for part in reversed(steps):
+            if self.slots[part] in needed:
+                needed.update(steps[part][2])
+        steps = {part: step for part, step in steps.items() if step[0] in needed}
+        self.constant_steps = [step for part, step in steps.items() if not part.has_x]
+        self.varying_steps = [step for part, step in steps.items() if part.has_x]
+        self.rounds = [part.op not in _EXACT_OPS for part in self.parts]
+        known = {"pi": math.pi, "e": math.e}
+        self.leaves = [
+            np.float64(to_float(part.value) if part.is_number else known.get(part.op, 0)) for part in self.parts
+        ]
+
+    def _step(self, part: Expr) -> tuple[int, Operation, list[int]]:
+        if part.op != "mul":
+            return self.slots[part], operation(part.op), [self.slots[arg] for arg in part.args]
+        operands = [
+            (True, arg.args[0])
+            if arg.op == "pow" and is_integer(arg.args[1]) and arg.args[1].value == -1
+            else (False, arg)
+            for arg in part.args
+        ]
+        operands.sort(key=lambda operand: (operand[0], operand[1].has_x))
+        inputs = [self.slots[arg] for _, arg in operands]
+        return self.slots[part], _quotient([divides for divides, _ in operands]), inputs
+
+
+@lru_cache(maxsize=4096)
+def program(root: Expr) -> Program:
+    return Program(root)
+
+
+class Formula:
+    """A formula with values for its parameters: a function of x. It gives NaN or infinity, never a warning."""
+
+    def __init__(self, root: Expr, values: Mapping[str, float]) -> None:
+        self.root, self.values, self.program = root, values, program(root)
+        self._constants = self._fold(shaken=False)
+        self._shaken_constants: list[Any] | None = None
+
+    def _fold(self, shaken: bool) -> list[Any]:
+        slots = list(self.program.leaves)
+        for index, part in enumerate(self.program.parts):
+            if part.op == "parameter":
+                slots[index] = np.float64(self.values[part.value])
+            elif shaken and part.op in ("pi", "e"):
+                slots[index] *= 1 + _SHAKE * shake(index)
+        return self._run(slots, self.program.constant_steps, shaken)
+
+    def _run(self, slots: list[Any], steps: list[tuple[int, Operation, list[int]]], shaken: bool) -> list[Any]:
+        with np.errstate(all="ignore"):
+            for index, compute, inputs in steps:
+                slots[index] = compute(*[slots[i] for i in inputs])
+                if shaken and self.program.rounds[index]:
+                    slots[index] = slots[index] * (1 + _SHAKE * shake(index))
+        return slots
+
+    def trace(self, x: Array | float, shaken: bool = False) -> list[Any]:
+        """The value of every part. Shaken, each step is spoilt as by SHAKE_GAIN rounding errors."""
+        if shaken and self._shaken_constants is None:
+            self._shaken_constants = self._fold(shaken=True)
+        slots = list(self._shaken_constants or () if shaken else self._constants)
+        for index in self.program.variable_slots:
+            slots[index] = x
+        return self._run(slots, self.program.varying_steps, shaken)
+
+    def __call__(self, x: Array, shaken: bool = False) -> Array:
+        block = max(256, _MOST_VALUES // (len(self.program.varying_steps) + 1))
+        if x.size > block:
+            flat = x.ravel()
+            parts = [self(flat[start : start + block], shaken) for start in range(0, x.size, block)]
+            return np.concatenate(parts).reshape(x.shape)
+        result = self.trace(x, shaken)[-1]
+        return result if self.root.has_x else np.full(x.shape, result)
+
+    def at(self, x: float = 0.0, shaken: bool = False) -> float:
+        return float(self.trace(np.float64(x), shaken)[-1])

@@ -1,0 +1,79 @@
+"""A problem's exact formula as accurate functions, and what is wrong with it if it is no solution."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_tui.core.bvp import Array, Coefficient, Function, sample
+from fem_tui.core.mesh import distance_to
+from fem_tui.model.binding import Bound
+from fem_tui.model.calculus import derivative
+from fem_tui.model.doubles import Formula
+from fem_tui.model.expr import Expr
+from fem_tui.model.patches import Patched
+from fem_tui.model.pointwise import limit
+from fem_tui.model.singularities import Tamed
+from fem_tui.model.tabulate import tabulate
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    value: Coefficient
+    slope: Coefficient
+    cuts: Array
+    size: float
+    noise: float
+    slope_noise: float
+
+
+def exact_functions(u: Expr, values: Mapping[str, float], start: float, stop: float) -> Exact:
+    table = tabulate(u, values, start, stop)
+    function = table.function
+    if isinstance(function, Patched) and function.elsewhere is None and len(table.cuts) < 6:
+        slope_noise = 100 * table.noise / np.diff(table.cuts).min()
+        return Exact(function, function.derivative(), table.cuts, table.size, table.noise, slope_noise)
+    if isinstance(function, Tamed):
+        function = _untamed(function, [limit(u, values, t.x, t.side, (start, stop)) for t in function.tips])
+    slopes = tabulate(derivative(u), values, start, stop)
+    noise = 0.0 if slopes.tips else slopes.noise
+    return Exact(function, slopes.function, np.union1d(table.cuts, slopes.cuts), table.size, table.noise, noise)
+
+
+def _untamed(tamed: Tamed, limits: list[float]) -> Function:
+    """A solution is wanted point by point, even on a tip: the formula if it is sane there, else its limit."""
+
+    def value(x: Array) -> Array:
+        raw = values = tamed.function(x)
+        for tip, at_tip in zip(tamed.tips, limits):
+            at_tip = at_tip if math.isfinite(at_tip) else tip.mean
+            sane = abs(raw - at_tip) <= 8 * abs(tip.mean - at_tip)
+            values = np.where(tip.covers(x) & ~sane, at_tip, values)
+        return values
+
+    return value
+
+
+def broken_conditions(u: Expr, values: Mapping[str, float], bound: Bound, size: float) -> list[int]:
+    """The ends, 0 for left and 1 for right, whose condition the formula does not meet."""
+    bvp, broken = bound.bvp, []
+    interval = (bvp.left.x, bvp.right.x)
+    for index, end in enumerate(bvp.ends):
+        value = limit(u, values, end.x, -end.outward, interval)
+        slope = limit(derivative(u), values, end.x, -end.outward, interval) if end.beta else 0.0
+        scale = abs(end.alpha) * size + abs(end.beta) * max(size / bvp.length, abs(slope))
+        if not abs(end.alpha * value + end.beta * slope - end.gamma) <= 1e-11 * scale:
+            broken.append(index)
+    return broken
+
+
+def breaks_equation(u: Expr, values: Mapping[str, float], bound: Bound) -> bool:
+    """Whether the residual stands clear of rounding at some point between the cuts."""
+    bvp, needed = bound.bvp, Formula(bound.form.manufactured(u).f, values)
+    x = (bvp.cuts[:-1] + np.diff(bvp.cuts) * np.linspace(0.03, 0.96, 13)[:, None]).ravel()
+    if len(bvp.singular):
+        x = x[distance_to(bvp.singular, x) > 1e-6 * bvp.length]
+    given, found = sample(bvp.f, x), needed(x)
+    with np.errstate(invalid="ignore"):
+        return bool((abs(found - given) > 1e-9 * abs(given) + 10 * abs(needed(x, shaken=True) - found)).any())

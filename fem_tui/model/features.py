@@ -1,0 +1,112 @@
+"""Finds where a formula jumps, kinks or may be singular, from its structure."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from fem_tui import limits
+from fem_tui.core.bvp import EPS, Array
+from fem_tui.core.interrupt import checkpoint
+from fem_tui.errors import InputError
+from fem_tui.model.calculus import derivative
+from fem_tui.model.doubles import Formula
+from fem_tui.model.expr import COMPARISONS, ONE, Expr, apply, factors, is_integer, walk
+
+_GRID = np.linspace(0, 1, 2049)
+_SPLITS = np.linspace(0, 1, 65)[:, None]
+_SINGULAR_AT_ZERO = ("sqrt", "log", "log10", "besselj", "bessely", "besseli", "besselk")
+
+
+@lru_cache(maxsize=256)
+def _triggers(root: Expr) -> list[tuple[bool, Expr]]:
+    """Formulas whose zeros matter, inner ones first, each with whether it is a switch or a singularity."""
+    found: list[tuple[bool, Expr]] = []
+    for part in walk(root):
+        op, args = part.op, part.args
+        if not part.has_x:
+            continue
+        if op in COMPARISONS or op in ("min", "max"):
+            found.append((True, args[0] - args[1]))
+        elif op in ("step", "sign", "abs"):
+            found.append((True, args[0]))
+        elif op in _SINGULAR_AT_ZERO:
+            found.append((False, args[-1]))
+        elif op == "pow" and not (is_integer(args[1]) and args[1].value > 0):
+            found.append((False, args[0]))
+        elif op == "tan":
+            found.append((False, apply("cos", args[0])))
+        elif op in ("asin", "acos", "atanh", "acosh"):
+            found += [(False, args[0] - ONE), (False, args[0] + ONE)]
+    split = [(switch, factor) for switch, expr in found for factor in factors(expr) if factor.has_x]
+    return [(switch, expr) for switch, expr in dict.fromkeys(split) if expr.op not in ("exp", "cosh")]
+
+
+def find_features(root: Expr, values: Mapping[str, float], start: float, stop: float) -> tuple[Array, Array]:
+    """The interior points where a branch switches, and the points where the formula may be singular."""
+    switches: list[float] = []
+    suspects: list[float] = []
+    for is_switch, trigger in _triggers(root):
+        checkpoint()
+        found = zeros(trigger, values, start, stop, switches)
+        (switches if is_switch else suspects).extend(found)
+        if len(switches) + len(suspects) > 4 * limits.BREAKS:
+            break
+    breaks = distinct(np.array(switches), start, stop)
+    singular = distinct(np.array(suspects), start, stop)
+    if len(breaks) + len(singular) > limits.BREAKS:
+        raise InputError(f"the data pass the limit of {limits.BREAKS:,} jumps and singular points.")
+    return breaks[(breaks > start) & (breaks < stop)], singular
+
+
+def resolution(start: float, stop: float) -> float:
+    """Points closer than this are one point."""
+    return 32 * EPS * max(abs(start), abs(stop))
+
+
+def distinct(points: Array, start: float, stop: float) -> Array:
+    """Sorted, within the interval, and without near copies of each other or of the ends."""
+    if len(points) == 0:
+        return points
+    near = resolution(start, stop)
+    points = np.sort(points[(points >= start - near) & (points <= stop + near)])
+    points = np.where(points < start + near, start, np.where(points > stop - near, stop, points))
+    return points[np.diff(points, prepend=-np.inf) > near]
+
+
+def zeros(expr: Expr, values: Mapping[str, float], start: float, stop: float, kinks: list[float]) -> list[float]:
+    """Where the formula crosses or touches zero. Its extremes join the search, so no narrow dip is missed."""
+    formula, slope = Formula(expr, values), Formula(derivative(expr), values)
+    if not slope.root.has_x and not _triggers(expr):
+        rate = slope.at()
+        return [-formula.at() / rate + 0.0] if rate else []
+    grid = np.union1d(start + (stop - start) * _GRID, [x for x in kinks if start < x < stop])
+    grid[-1] = stop
+    extremes = _crossings(slope, grid)
+    grid = np.union1d(grid, extremes)
+    heights = abs(formula(grid))
+    with np.errstate(invalid="ignore"):
+        noise = abs(abs(formula(grid, shaken=True)) - heights) / 8
+        reach = abs(slope(grid)) * (4 * EPS * abs(grid))
+        flat = heights <= noise + np.where(np.isfinite(reach), reach, 0)
+    flat &= np.isfinite(heights)
+    touching = flat & ~(np.append(False, flat[:-1]) & np.append(flat[1:], False))
+    special = np.isin(grid, [start, stop, *extremes, *kinks])
+    return [*_crossings(formula, grid), *grid[touching & special]]
+
+
+def _crossings(formula: Formula, grid: Array) -> Array:
+    """Every change of sign between grid points, narrowed to the last digit."""
+    heights = formula(grid)
+    signs = np.sign(np.nan_to_num(heights))
+    changes = np.flatnonzero((signs[1:] != signs[:-1]) & ~np.isnan(heights[1:]) & ~np.isnan(heights[:-1]))
+    changes = changes[: 2 * limits.BREAKS]
+    lows, highs, low_signs = grid[changes], grid[changes + 1], signs[changes]
+    columns = np.arange(len(changes))
+    for _ in range(9 if len(changes) else 0):
+        x = lows + (highs - lows) * _SPLITS
+        x[-1] = highs
+        first = np.maximum((np.sign(formula(x)) != low_signs).argmax(axis=0), 1)
+        lows, highs = x[first - 1, columns], x[first, columns]
+    found = np.where(abs(formula(lows)) <= abs(formula(highs)), lows, highs)
+    return np.where(abs(found) < EPS * (grid[-1] - grid[0]) / 64, 0.0, found)

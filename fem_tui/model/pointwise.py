@@ -1,0 +1,91 @@
+"""One-sided values, and the point loads and springs that a standard form holds."""
+
+import math
+from collections.abc import Mapping
+
+from fem_tui.errors import InputError
+from fem_tui.model import printing
+from fem_tui.model.calculus import derivative
+from fem_tui.model.doubles import Formula
+from fem_tui.model.expr import Expr, contains
+from fem_tui.model.features import find_features, resolution
+from fem_tui.model.functions import JUMPING
+from fem_tui.model.precise import Precise, Unreachable, value_at
+from fem_tui.model.standard_form import PointTerm
+
+Interval = tuple[float, float]
+
+
+def limit(expr: Expr, values: Mapping[str, float], x: float, side: int, interval: Interval) -> float:
+    """The value at x as approached from one side; infinite or NaN if there is none."""
+    value = value_at(expr, values, x)
+    if not expr.has_x:
+        return value
+    if contains(expr, JUMPING):
+        beside = value_at(expr, values, x + side * resolution(*interval))
+        further = value_at(expr, values, x + 2 * side * resolution(*interval))
+        if abs(value - beside) > 1e3 * abs(further - beside) and math.isfinite(value):
+            return 2 * beside - further
+    if math.isfinite(value):
+        return value
+    step, precise = side * (interval[1] - interval[0]), Precise(expr, values)
+    try:
+        far, near = (precise.sample(x, [step * fraction])[0] for fraction in (1e-30, 1e-60))
+    except Unreachable:
+        return math.nan
+    if abs(near) < 0.9 * abs(far):
+        return 0.0
+    return near if not abs(near) > 1.1 * abs(far) else math.copysign(math.inf, near)
+
+
+def point_terms(
+    terms: tuple[PointTerm, ...], values: Mapping[str, float], interval: Interval
+) -> tuple[tuple[float, float], ...]:
+    """Position and size of each."""
+    found: list[tuple[float, float]] = []
+    for term in terms:
+        places = _jumps(term.jumping, values, interval) if term.jumping else []
+        places += [_delta(term.argument, values, interval)] if term.argument else []
+        for x, size in places:
+            before, after = (limit(term.weight, values, x, side, interval) for side in (-1, 1))
+            if not (math.isfinite(before) and math.isfinite(after * size)):
+                raise InputError(f"the point load at {x:.6g} is not finite.")
+            if abs(after - before) > 1e-9 * abs(after):
+                raise InputError(
+                    f"the point load at {x:.6g} sits on a jump of a factor, so its size is ambiguous; "
+                    "move it, or write the equation as (k*u')'."
+                )
+            found += [(x, after * size)] if after * size else []
+    return tuple(found)
+
+
+def _delta(argument: Expr, values: Mapping[str, float], interval: Interval) -> tuple[float, float]:
+    slope, shown = derivative(argument), f"delta({printing.text(argument)[:40]})"
+    rate = math.nan if slope.has_x or contains(argument, JUMPING) else value_at(slope, values)
+    if not (math.isfinite(rate) and rate):
+        raise InputError(f"{shown} must hold a straight line, as in delta(x - a).")
+    x, near = -value_at(argument, values) / rate + 0.0, resolution(*interval)
+    if not interval[0] - near <= x <= interval[1] + near:
+        raise InputError(f"{shown} acts at {x:.6g}, outside the interval [{interval[0]:.6g}, {interval[1]:.6g}].")
+    if not interval[0] + near < x < interval[1] - near:
+        raise InputError(f"{shown} acts at an end; give a load there as a condition on the derivative.")
+    return x, 1 / abs(rate)
+
+
+def _jumps(expr: Expr, values: Mapping[str, float], interval: Interval) -> list[tuple[float, float]]:
+    return [(x, size) for x, size, _ in jumps(expr, values, interval)]
+
+
+def jumps(expr: Expr, values: Mapping[str, float], interval: Interval) -> list[tuple[float, float, float]]:
+    """Position, size and size relative to the values beside it, of each jump."""
+    breaks = find_features(expr, values, *interval)[0]
+    if len(breaks) == 0:
+        return []
+    formula, step = Formula(expr, values), resolution(*interval)
+    far_left, left, right, far_right = (formula(breaks + count * step) for count in (-64, -1, 1, 64))
+    found = []
+    for x, a, b, c, d in zip(*(column.tolist() for column in (breaks, far_left, left, right, far_right))):
+        size, level = (c - (d - c) / 63) - (b - (a - b) / 63), max(abs(b), abs(c))
+        if not abs(size) <= 1e-13 * level + abs(d - c) + abs(b - a):
+            found.append((x, size, abs(size) / level))
+    return found

@@ -1,0 +1,308 @@
+"""Builds formulas from syntax trees, and refuses whatever could be read in two ways."""
+
+import re
+from fractions import Fraction
+
+from fem_tui import limits
+from fem_tui.errors import InputError, blaming, suggestion
+from fem_tui.model import functions
+from fem_tui.model.calculus import derivative
+from fem_tui.model.expr import (
+    COMPARISONS,
+    MINUS_ONE,
+    E,
+    Expr,
+    add,
+    apply,
+    contains,
+    mul,
+    node,
+    number,
+    power,
+    substitute,
+)
+from fem_tui.model.grammar import Syntax, first_token, kind, parse, span
+from fem_tui.model.scope import Scope
+
+_DECIMAL_COMMA = "write decimals with a point, as in 0.5, and thousands without a comma."
+
+
+def read_formula(text: str, scope: Scope, field: str) -> Expr:
+    with blaming(field, text):
+        return Reader(text, scope).formula()
+
+
+class Reader:
+    def __init__(self, text: str, scope: Scope, at_ends: bool = False, keep_primes: bool = False) -> None:
+        self.text, self.scope = text, scope
+        self.at_ends = at_ends  # in a condition, where u(a) is a value at a point
+        self.keep_primes = keep_primes  # for display: derivatives and calls are left as written
+        self.offsets: dict[Expr, int] = {}
+        self._tree = parse(text, scope.is_callee)
+        self._depth = 0
+
+    @property
+    def is_relation(self) -> bool:
+        return kind(self._tree) == "relation"
+
+    def formula(self) -> Expr:
+        return self._build(self._tree)
+
+    def sides(self) -> list[Expr]:
+        """The two or more formulas that = joins."""
+        if not self.is_relation:
+            self._build(self._tree)
+            raise InputError("an = is missing; add one, with a right side.", offset=len(self.text))
+        for sign in self._tree.children[1::2]:
+            if sign != "=":
+                raise self._fault(sign, f"{sign} belongs inside piecewise; write = here.")
+        return [self._build(side) for side in self._tree.children[::2]]
+
+    def _source(self, syntax: Syntax) -> str:
+        start, stop = span(syntax)
+        return self.text[start:stop] if stop - start <= 40 else self.text[start : start + 37] + "..."
+
+    def _fault(self, syntax: Syntax, message: str) -> InputError:
+        return InputError(message, offset=span(syntax)[0])
+
+    def _two_readings(self, syntax: Syntax, one: str, other: str) -> InputError:
+        return self._fault(syntax, f"this could mean {one} or {other}; write the one you mean.")
+
+    def _build(self, syntax: Syntax) -> Expr:
+        self._depth += 1
+        try:
+            if self._depth > 4 * limits.NESTING:
+                raise InputError(f"the formula passes the nesting limit of {limits.NESTING}.")
+            expr: Expr = getattr(self, f"_{kind(syntax).lower()}")(syntax)
+            if expr.size > limits.EXPANDED_TERMS:
+                raise InputError(
+                    f"with its definitions written out, this passes the limit of {limits.EXPANDED_TERMS:,} terms."
+                )
+        except InputError as error:
+            if error.offset is None:
+                error.offset = span(syntax)[0]
+            raise
+        finally:
+            self._depth -= 1
+        if expr.has_unknown:
+            self.offsets.setdefault(expr, span(syntax)[0])
+        return expr
+
+    def _list(self, tree: Syntax) -> Expr:
+        raise self._fault(tree.children[1], f"a comma separates a function's arguments only; {_DECIMAL_COMMA}")
+
+    def _relation(self, tree: Syntax) -> Expr:
+        sign = tree.children[1]
+        advice = "give the formula alone" if sign == "=" else "write piecewise(x < a, A, B)"
+        raise self._fault(sign, f"{sign} cannot stand here; {advice}.")
+
+    def _number(self, token: Syntax) -> Expr:
+        mantissa, _, exponent = token.lower().replace("_", "").partition("e")
+        if len(mantissa) > 400 or len(exponent) > 6 or abs(int(exponent or 0)) > 400:
+            raise InputError("this number passes the limit of 400 digits.")
+        return number(Fraction(mantissa) * Fraction(10) ** int(exponent or 0), decimal=True)
+
+    def _fraction(self, token: Syntax) -> Expr:
+        return number(Fraction(str(token)))
+
+    def _name(self, token: Syntax) -> Expr:
+        name = str(token)
+        meaning = self.scope.meaning(name)
+        if meaning is not None:
+            return meaning
+        if self.scope.is_function(name) and name not in functions.LIKELY_PARAMETERS:
+            raise InputError(f"{name} needs its argument in brackets, as in {name}({self.scope.variable or 1}).")
+        if not self.scope.variable:
+            raise InputError(f"{name[:40]} is not a number; type a number, or a formula such as pi/4.")
+        raise InputError(f"{name[:40]} is not defined.{self.scope.advice(name)}", undefined=(name,))
+
+    def _group(self, tree: Syntax) -> Expr:
+        return self._build(tree.children[1])
+
+    def _sum(self, tree: Syntax) -> Expr:
+        signs, parts = ["+", *tree.children[1::2]], map(self._build, tree.children[::2])
+        return add(*(-part if sign == "-" else part for sign, part in zip(signs, parts)))
+
+    def _signed(self, tree: Syntax) -> Expr:
+        operand = self._build(tree.children[-1])
+        return -operand if tree.children[:-1].count("-") % 2 else operand
+
+    def _power(self, tree: Syntax) -> Expr:
+        return power(self._build(tree.children[0]), self._build(tree.children[2]))
+
+    def _suffixed(self, tree: Syntax) -> Expr:
+        expr = self._build(tree.children[0])
+        if len(tree.children) > 9:
+            raise InputError("there are too many primes and powers in a row here.")
+        for suffix in tree.children[1:]:
+            expr = self._primed(expr) if suffix == "'" else power(expr, self._superscript(suffix))
+        return expr
+
+    def _superscript(self, token: Syntax) -> Expr:
+        return self._number(token) if token[0] != "-" else -self._number(token[1:])
+
+    def _primed(self, expr: Expr) -> Expr:
+        if expr.op == "at":
+            raise InputError(f"put the prime before the point, as in {self.scope.unknown}'(0).")
+        if self.keep_primes or expr.has_unknown or contains(expr, functions.JUMPING):
+            return node("prime", expr)
+        if not expr.has_x and expr.op == "parameter":
+            raise InputError(f"{expr.value} is a parameter, so it has no derivative; remove the prime.")
+        return derivative(expr)
+
+    def _product(self, tree: Syntax) -> Expr:
+        items = list(tree.children)
+        factors: list[Expr] = []
+        operator, previous, index = "*", None, 0
+        while index < len(items):
+            item, index = items[index], index + 1
+            if kind(item) == "TIMES":
+                operator, previous = str(item), None
+                continue
+            if previous is not None:
+                self._check_juxtaposition(previous, item, operator, items[index - 4] if index > 3 else None)
+                operator = "*"
+            if self._is_bare_function(item) and index < len(items) and kind(items[index]) != "TIMES":
+                factor = self._without_brackets(item, items[index], items[index + 1 : index + 3])
+                item, index = items[index], index + 1
+            else:
+                factor = self._build(item)
+            factors.append(power(factor, MINUS_ONE) if operator == "/" else factor)
+            previous = item
+        return mul(*factors)
+
+    def _is_bare_function(self, item: Syntax) -> bool:
+        item = item.children[-1] if kind(item) == "signed" else item
+        return kind(item) == "NAME" and self.scope.is_function(item) and item not in functions.LIKELY_PARAMETERS
+
+    def _without_brackets(self, head: Syntax, argument: Syntax, following: list[Syntax]) -> Expr:
+        """sin x and √x, where one plain factor follows."""
+        *signs, token = head.children if kind(head) == "signed" else [head]
+        name, inner = "sqrt" if token == "√" else str(token), self._source(argument)
+        operator = str(following[0]) if following and kind(following[0]) == "TIMES" else ""
+        rest = following[bool(operator)] if following else None
+        if rest is not None and not self._starts_apart(rest) and not (operator and token == "√"):
+            tail = (operator or "*") + self._source(rest)
+            raise self._two_readings(token, f"{name}({inner}{tail})", f"{name}({inner}){tail}")
+        if functions.arity(name) != 1:
+            raise self._fault(token, f"{name} needs its arguments in brackets.")
+        result = functions.call(name, self._build(argument))
+        return -result if signs.count("-") % 2 else result
+
+    def _starts_apart(self, item: Syntax) -> bool:
+        """Whether the factor starts with a function or the unknown, which nobody means as part of what precedes."""
+        token = first_token(item)
+        return token == self.scope.unknown or self.scope.is_function(token)
+
+    def _check_juxtaposition(self, left: Syntax, right: Syntax, operator: str, dividend: Syntax | None) -> None:
+        before, after = self._source(left), self._source(right)
+        if first_token(right).type in ("NUMBER", "FRACTION"):
+            raise self._fault(right, f"an operator is missing before {after}; write * or ^ or + there.")
+        if operator == "/":
+            top = "..." if dividend is None else self._source(dividend)
+            raise self._two_readings(left, f"{top}/({before}*{after})", f"({top}/{before})*{after}")
+        left = left.children[-1] if kind(left) == "signed" else left
+        if kind(left) != "power" or self._starts_apart(right) or first_token(right).type == "OPEN":
+            return
+        base, _, exponent = left.children
+        closed = self.text[span(exponent)[1] - 1] in ")]}"
+        touching = span(left)[1] == span(right)[0]
+        if not closed and (touching or (kind(base) == "NAME" and self.scope.meaning(base) is E)):
+            stem, raised = self._source(base), self._source(exponent)
+            raise self._two_readings(left, f"{stem}^({raised}*{after})", f"{stem}^({raised})*{after}")
+
+    def _call(self, tree: Syntax) -> Expr:
+        head, *suffixes, group = tree.children
+        name, inner = "sqrt" if head == "√" else str(head), group.children[1]
+        arguments = inner.children[::2] if kind(inner) == "list" else [inner]
+        if self.scope.is_function(head):
+            return self._built_in(name, suffixes, arguments, inner)
+        if not self.scope.declares(name):
+            close = suggestion(name, functions.NAMES - functions.LIKELY_PARAMETERS) if len(name) > 2 else ""
+            if close and not self.scope.advice(name):
+                raise InputError(f"{name[:40]} is not a known function.{close}")
+            return self._name(head)
+        argument, written = self._build(inner), self._source(inner)
+        if name == self.scope.unknown:
+            return self._unknown_at(argument, len(suffixes), written)
+        plain = kind(inner) in ("NAME", "NUMBER")
+        applied = argument is self.scope.x or (not argument.has_x and (kind(inner) == "NUMBER" or self.at_ends))
+        if name in self.scope.parameters:
+            if argument is self.scope.x or kind(inner) == "NUMBER" or (self.at_ends and plain):
+                raise self._two_readings(head, f"the constant {name}", f"{name}*{written}")
+            return self._name(head) * argument
+        if name not in self.scope.declared_functions and (argument.has_unknown or not applied):
+            raise self._fault(
+                head,
+                f"this could mean {name}*({written}) or {name} evaluated at {written}. "
+                f'Write the * for a product, or name the definition "{name}({self.scope.variable})".',
+            )
+        expr = self.scope.definitions[name]
+        if self.keep_primes and argument is not self.scope.x:
+            return node("at", argument, value=(name, len(suffixes)))
+        for _ in suffixes:
+            expr = self._primed(expr)
+        if argument is self.scope.x:
+            return expr
+        if expr.has_unknown or contains(expr, ["prime"]):
+            raise InputError(f"{name} cannot be evaluated at a point; write it out with {self.scope.unknown}(a).")
+        return substitute(expr, {self.scope.x: argument})
+
+    def _unknown_at(self, point: Expr, order: int, written: str) -> Expr:
+        u = self.scope.unknown
+        if self.at_ends:
+            if point.has_x or point.has_unknown:
+                raise InputError(f"a condition needs a point here, as in {u}(0), not {u}({written}).")
+            return node("at", point, value=(u, order))
+        if point is not self.scope.x:
+            shown = u + "'" * order
+            raise InputError(
+                f"{shown}({written}) is not allowed in the equation; for a product write {shown}*({written})."
+            )
+        expr = self.scope.u
+        for _ in range(order):
+            expr = node("prime", expr)
+        return expr
+
+    def _built_in(self, name: str, suffixes: list[Syntax], arguments: list[Syntax], inner: Syntax) -> Expr:
+        exponent = "".join(suffixes).lstrip("^")
+        if "'" in exponent:
+            raise InputError(f"put the prime after the bracket, as in ({name}(x))'.")
+        if exponent.startswith("-"):
+            raise InputError(f"this could mean the inverse of {name} or 1/{name}(...); write the one you mean.")
+        expected = functions.arity(name)
+        if expected not in (None, len(arguments)) or (expected is None and len(arguments) < 2):
+            wanted = {1: "one argument", 2: "two arguments, the order first", None: "two or more arguments"}
+            hint = f"; {_DECIMAL_COMMA}" if re.search(r"\d,\d", self._source(inner)) else "."
+            raise InputError(f"{name} takes {wanted[expected]}, not {len(arguments)}{hint}")
+        if name in ("min", "max") and len(arguments) > 2:
+            for comma in inner.children[1::2]:
+                if re.fullmatch(r"\d,\d", self.text[comma.start_pos - 1 : comma.end_pos + 1]):
+                    raise self._fault(comma, f"put a space after a comma between arguments; {_DECIMAL_COMMA}")
+        if name == "piecewise":
+            result = self._piecewise(arguments)
+        else:
+            built = [self._build(argument) for argument in arguments]
+            if expected == 2 and built[0].has_x:
+                raise InputError(f"the order of {name} cannot depend on {self.scope.variable}.")
+            result = functions.call(name, *built)
+        return power(result, self._number(exponent)) if exponent else result
+
+    def _piecewise(self, arguments: list[Syntax]) -> Expr:
+        if len(arguments) % 2 == 0:
+            raise InputError(
+                "piecewise takes condition, value pairs and then one value for everywhere else, as in "
+                "piecewise(x < 0.5, 1, 2); decimals take a point."
+            )
+        tests = range(0, len(arguments) - 1, 2)
+        built = [self._test(item) if i in tests else self._build(item) for i, item in enumerate(arguments)]
+        return apply("piecewise", *built)
+
+    def _test(self, syntax: Syntax) -> Expr:
+        while kind(syntax) == "group":
+            syntax = syntax.children[1]
+        if kind(syntax) != "relation" or any(sign not in COMPARISONS for sign in syntax.children[1::2]):
+            raise self._fault(syntax, "piecewise needs a comparison here, such as x < 0.5.")
+        sides = [self._build(side) for side in syntax.children[::2]]
+        links = [node(str(sign), *pair) for sign, *pair in zip(syntax.children[1::2], sides, sides[1:])]
+        return links[0] if len(links) == 1 else node("and", *links)

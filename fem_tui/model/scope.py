@@ -1,0 +1,78 @@
+"""What the names in a problem's formulas stand for."""
+
+from dataclasses import dataclass, field
+
+from fem_tui.errors import suggestion
+from fem_tui.model import functions
+from fem_tui.model.expr import PI, E, Expr, node
+from fem_tui.model.tokens import Token
+
+CONSTANTS = {"pi": PI, "e": E}
+
+
+@dataclass
+class Scope:
+    variable: str = ""  # empty where a formula must be a plain number
+    unknown: str = ""
+    parameters: frozenset[str] = frozenset()
+    definitions: dict[str, Expr] = field(default_factory=dict)
+    declared_functions: frozenset[str] = frozenset()  # definitions written as k(x) = ...
+
+    @property
+    def x(self) -> Expr:
+        return node("x", value=self.variable)
+
+    @property
+    def u(self) -> Expr:
+        return node("unknown", value=self.unknown)
+
+    def declares(self, name: str) -> bool:
+        return name in (self.variable, self.unknown) or name in self.parameters or name in self.definitions
+
+    def is_function(self, name: str) -> bool:
+        return name == "√" or (name in functions.NAMES and not self.declares(name))
+
+    def knows(self, name: str) -> bool:
+        return self.declares(name) or name in CONSTANTS or self.is_function(name)
+
+    def meaning(self, name: str) -> Expr | None:
+        if name == self.variable:
+            return self.x
+        if name == self.unknown:
+            return self.u
+        if name in self.parameters:
+            return node("parameter", value=name)
+        return self.definitions.get(name) or CONSTANTS.get(name)
+
+    def is_callee(self, tokens: list[Token], index: int) -> bool:
+        """Whether the bracket after this name holds arguments rather than a factor."""
+        name, after = tokens[index].value, index + 1
+
+        def kinds(start: int, count: int) -> list[str]:
+            return [token.kind for token in tokens[start : start + count]]
+
+        while kinds(after, 1) == ["PRIME"]:
+            after += 1
+        if self.is_function(name):
+            for power in (["SUPERSCRIPT"], ["CARET", "NUMBER"], ["CARET", "SIGN", "NUMBER"]):
+                after += len(power) * (kinds(after, len(power)) == power)
+        if kinds(after, 1) != ["OPEN"] or name == self.variable:
+            return False
+        if name in self.parameters or (name in self.definitions and not self.varies(name)):
+            return kinds(after + 2, 1) == ["CLOSE"]
+        return name not in CONSTANTS or self.declares(name)
+
+    def varies(self, name: str) -> bool:
+        meaning = self.definitions[name]
+        return meaning.has_x or meaning.has_unknown or name in self.declared_functions
+
+    def advice(self, name: str) -> str:
+        """What an unknown name was probably meant to be."""
+        for cut in range(1, min(len(name), 20)):
+            head, tail = name[:cut], name[cut:]
+            if self.is_function(head) and self.declares(tail):
+                return f" Did you mean {head}({tail})?"
+            if self.knows(tail) and not self.is_function(head) and (self.knows(head) or len(name) == 2):
+                return f" Did you mean {head}*{tail}?"
+        known = [*self.parameters, *self.definitions, *CONSTANTS, self.variable, self.unknown]
+        return suggestion(name, known, cutoff=0.75)

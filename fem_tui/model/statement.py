@@ -1,0 +1,62 @@
+"""A problem as its author wrote it: text and raw values, not yet interpreted."""
+
+from dataclasses import dataclass, field, replace
+
+from fem_tui.settings import Settings
+
+Value = float | str  # a number, or a formula such as "pi/4"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: Value
+    unit: str = ""
+    label: str = ""
+    presets: tuple[Value, ...] = ()
+    step: Value | None = None  # what an arrow key adds; without it, values climb a ladder of round numbers
+    positive: bool = False
+    min: Value | None = None
+    max: Value | None = None
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """All that the symbolic work depends on, so that it is done once however the values change."""
+
+    equation: str
+    conditions: tuple[str, ...]
+    definitions: tuple[tuple[str, str], ...] = ()
+    exact: str = ""
+    manufacture: str = ""
+    variable: str = ""  # empty: x, unless the formulas plainly use another
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a statement came from."""
+
+    path: str
+    text: str
+    built_in: bool = False
+
+
+@dataclass(frozen=True)
+class Statement:
+    formulas: Formulas
+    parameters: tuple[Parameter, ...] = ()
+    title: str = ""
+    description: str = ""
+    group: str = ""
+    settings: Settings = field(default_factory=Settings)
+    source: Source | None = field(default=None, compare=False)
+
+    def with_values(self, values: dict[str, Value]) -> "Statement":
+        """Set these parameters, adding those that are new."""
+        known = {parameter.name for parameter in self.parameters}
+        kept = (replace(p, value=values[p.name]) if p.name in values else p for p in self.parameters)
+        added = (Parameter(name, value) for name, value in values.items() if name not in known)
+        return replace(self, parameters=(*kept, *added))
+
+    def with_formulas(self, **changes: object) -> "Statement":
+        return replace(self, formulas=replace(self.formulas, **changes))  # type: ignore[arg-type]

@@ -1,0 +1,45 @@
+"""Parameter values: from what was typed to numbers, within their bounds."""
+
+import math
+from functools import lru_cache
+from numbers import Real
+
+from fem_tui.errors import InputError
+from fem_tui.model.precise import value_at
+from fem_tui.model.reader import read_formula
+from fem_tui.model.scope import Scope
+from fem_tui.model.statement import Parameter, Value
+
+
+def to_number(value: Value, field: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise InputError(f"must be a number or a formula, not {type(value).__name__}.", field=field)
+    try:
+        result = _evaluate(value, field) if isinstance(value, str) else float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError("must be a finite, real number.", field=field)
+    return result
+
+
+@lru_cache(maxsize=256)
+def _evaluate(text: str, field: str) -> float:
+    formula = read_formula(text, Scope(), field)
+    if formula.op == "delta" or "delta" in text or "δ" in text or "dirac" in text:
+        raise InputError("must be a number; delta belongs in the equation.", field=field)
+    return value_at(formula, {})
+
+
+def checked_value(parameter: Parameter) -> float:
+    field = f"parameter {parameter.name}"
+    value = to_number(parameter.value, field)
+    for extra in (*parameter.presets, *([] if parameter.step is None else [parameter.step])):
+        to_number(extra, field)
+    if parameter.positive and value <= 0:
+        raise InputError(f"must be positive, not {value:g}.", field=field)
+    if parameter.min is not None and value < to_number(parameter.min, field):
+        raise InputError(f"must be at least {parameter.min}, not {value:g}.", field=field)
+    if parameter.max is not None and value > to_number(parameter.max, field):
+        raise InputError(f"must be at most {parameter.max}, not {value:g}.", field=field)
+    return value
