@@ -1,0 +1,1 @@
+"""The explorer: Textual widgets, screens and one stylesheet."""

@@ -1,0 +1,1 @@
+"""Questions about a Problem, answered as plain data."""

@@ -1,0 +1,133 @@
+"""`solve` and `converge` of the public interface, and what they return."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fem_tui.core.bvp import Array
+from fem_tui.errors import InputError, ToleranceNotReached
+from fem_tui.model.features import resolution
+from fem_tui.model.problem import Problem
+from fem_tui.study.convergence import Assessed, Row, Study, refine_mesh
+from fem_tui.study.measure import Norms, measure
+from fem_tui.study.notes import Note, explain_run, explain_study
+from fem_tui.study.reference import reference_for
+from fem_tui.study.run import Run, run
+
+
+class Flux(NamedTuple):
+    left: float
+    right: float
+
+
+def values_at(solved: Run, x: ArrayLike) -> Array:
+    points, start, stop = np.asarray(x, dtype=float), solved.field.nodes[0], solved.field.nodes[-1]
+    outside = ~(abs(points - np.clip(points, start, stop)) <= resolution(start, stop))
+    if outside.any():
+        raise InputError(
+            f"the point {points[outside].flat[0]:.10g} is outside the interval [{start:.10g}, {stop:.10g}]."
+        )
+    return solved.field(np.clip(points, start, stop))
+
+
+class Solution:
+    """Call it for values at any points of the interval. Errors and notes are computed on first use."""
+
+    def __init__(self, _run: Run) -> None:
+        self._run = _run
+
+    def __call__(self, x: ArrayLike) -> Any:
+        values = values_at(self._run, x)
+        return float(values) if values.ndim == 0 else values
+
+    @property
+    def x(self) -> Array:
+        """The nodes."""
+        return self._run.field.nodes.copy()
+
+    @property
+    def u(self) -> Array:
+        """The values at the nodes."""
+        return self._run.field.nodal_values.copy()
+
+    @property
+    def flux(self) -> Flux:
+        """-k u' at the two ends."""
+        return Flux(*self._run.discrete.flux)
+
+    @property
+    def estimate(self) -> float | None:
+        """With `tol`, the solver's own estimate of max|error| / max|u|."""
+        return self._run.adapted.relative_error if self._run.adapted else None
+
+    @property
+    def errors(self) -> Norms:
+        return dict(self._assessed.measured.errors)
+
+    @property
+    def reference(self) -> str:
+        return reference_for(self._run.model).kind
+
+    @property
+    def notes(self) -> list[Note]:
+        return explain_run(self._assessed)
+
+    @cached_property
+    def _assessed(self) -> Assessed:
+        return Assessed(self._run, measure(self._run.model, self._run.field, self._run.discrete.drift))
+
+
+class Convergence:
+    def __init__(self, _study: Study) -> None:
+        self._study = _study
+
+    @property
+    def rows(self) -> list[Row]:
+        """One for each mesh, with `n`, `h`, `errors` and `rates`."""
+        return list(self._study.rows)
+
+    @property
+    def reference(self) -> str:
+        return reference_for(self._study.model).kind
+
+    @property
+    def notes(self) -> list[Note]:
+        return explain_study(self._study)
+
+
+def solve(
+    problem: Problem,
+    elements: int | None = None,
+    *,
+    method: str | None = None,
+    degree: int | None = None,
+    mesh: str | None = None,
+    tol: float | None = None,
+) -> Solution:
+    """Solve on a given mesh, or until max|error| <= tol max|u|. Options left out come from the problem."""
+    model = problem._model
+    settings = model.statement.settings.changed(elements=elements, method=method, degree=degree, mesh=mesh, tol=tol)
+    solved = run(model, settings)
+    if solved.adapted is not None and solved.shortfall:
+        raise ToleranceNotReached(solved.shortfall, solved.adapted.relative_error)
+    return Solution(solved)
+
+
+def converge(
+    problem: Problem,
+    elements: Iterable[int] | None = None,
+    *,
+    method: str | None = None,
+    degree: int | None = None,
+    mesh: str | None = None,
+) -> Convergence:
+    """Errors and rates on these element counts; by default 25, 50, 100 and 200."""
+    model = problem._model
+    if not (elements is None or isinstance(elements, Iterable)):
+        raise InputError("must be a list of element counts, such as [25, 50].", field="elements")
+    meshes = None if elements is None else tuple(elements)
+    settings = model.statement.settings.changed(meshes=meshes, method=method, degree=degree, mesh=mesh)
+    return Convergence(refine_mesh(model, settings))

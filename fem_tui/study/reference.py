@@ -1,0 +1,106 @@
+"""What errors are measured against: the exact formula if it holds up, or else a computed solution."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_tui.core.adapt import Adapted, adapt
+from fem_tui.core.banded import SingularMatrix
+from fem_tui.core.bvp import BVP, EPS, Array, sample
+from fem_tui.core.quadrature import gauss_points
+from fem_tui.errors import InputError, listing
+from fem_tui.model.exact import Exact, breaks_equation, broken_conditions, exact_functions
+from fem_tui.model.expr import Expr
+from fem_tui.model.problem import Model
+from fem_tui.study.memo import per_model
+
+_TOLERANCE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    kind: str  # "exact" or "computed"
+    value: Callable[[Array], Array]
+    with_slope: Callable[[Array], tuple[Array, Array]]
+    cuts: Array
+    size: float
+    error: float  # its own, in the maximum norm; infinite if nothing better than a guess was found
+    slope_error: float  # its own, in the H1 seminorm
+    complaint: str = ""  # why the exact formula was set aside
+
+    @property
+    def relative_error(self) -> float:
+        return self.error / self.size if self.size else (math.inf if self.error else 0.0)
+
+
+def best_effort(bvp: BVP, tol: float) -> Adapted | None:
+    try:
+        return adapt(bvp, tol)
+    except SingularMatrix:
+        return None
+
+
+@per_model
+def accurate_solution(model: Model) -> Adapted | None:
+    return best_effort(model.bvp, _TOLERANCE)
+
+
+@per_model
+def reference_for(model: Model) -> Reference:
+    formula, bvp = model.symbolic.exact, model.bvp
+    if formula is None:
+        return _computed(model, "")
+    try:
+        exact = exact_functions(formula, model.values, bvp.left.x, bvp.right.x)
+        complaint = "" if model.statement.formulas.manufacture else _complaint(model, formula, exact)
+    except InputError as error:
+        complaint = error.message.rstrip(".")
+    if complaint:
+        return _computed(model, complaint)
+    return Reference(
+        "exact",
+        lambda x: sample(exact.value, x),
+        lambda x: (sample(exact.value, x), sample(exact.slope, x)),
+        exact.cuts,
+        exact.size,
+        exact.noise + 2 * EPS * exact.size,
+        exact.slope_noise * math.sqrt(np.diff(exact.cuts).min()),
+    )
+
+
+def _computed(model: Model, complaint: str) -> Reference:
+    adapted = accurate_solution(model)
+    if adapted is None:
+        zero = np.zeros_like
+        return Reference(
+            "computed", zero, lambda x: (zero(x), zero(x)), model.bvp.corners, 0, math.inf, math.inf, complaint
+        )
+    field = adapted.solution.field
+    x, weights = gauss_points(field.nodes, field.degree)
+    gaps = (field.slope(x) - adapted.rival.slope(x)) / (field.size or 1)
+    slope_error = field.size * math.sqrt((weights * gaps**2).sum())
+    return Reference(
+        "computed", field, field.with_slope, field.nodes, field.size, adapted.error, slope_error, complaint
+    )
+
+
+def _complaint(model: Model, formula: Expr, exact: Exact) -> str:
+    """How the formula fails to solve the problem, or ''."""
+    adapted, differs = accurate_solution(model), False
+    if adapted is not None:
+        field = adapted.solution.field
+        x = np.concatenate([field.points, gauss_points(exact.cuts, 4)[0].ravel()])
+        gap = abs(field(x) - sample(exact.value, x)).max()
+        differs = gap > 2e-11 * field.size + 20 * (adapted.error + exact.noise)
+        if not differs and adapted.relative_error < 1e-8:
+            return ""
+    ends = broken_conditions(formula, model.values, model.bound, exact.size)
+    faults = ["the equation"] * breaks_equation(formula, model.values, model.bound)
+    faults += [f"the condition {text}" for text in dict.fromkeys(model.condition_text(end).strip() for end in ends)]
+    if faults:
+        return f"does not satisfy {listing(faults, 'or')}"
+    if differs and len(exact.cuts) + len(model.bvp.breaks) > 2:
+        return "does not satisfy the equation at a jump or point load, where the value and the flux must match up"
+    return "does not satisfy the equation" if differs else ""

@@ -1,0 +1,96 @@
+"""One solve of a model: on a given mesh, or to a tolerance."""
+
+import math
+from dataclasses import dataclass
+
+from fem_tui.core import mesh
+from fem_tui.core.adapt import MOST_ELEMENTS, Adapted
+from fem_tui.core.banded import SingularMatrix
+from fem_tui.core.bvp import Array
+from fem_tui.core.equations import Discrete
+from fem_tui.core.equidistribute import equidistributed
+from fem_tui.core.field import Field
+from fem_tui.core.methods import discretise
+from fem_tui.errors import NoUniqueSolution, ToleranceNotReached
+from fem_tui.model.problem import Model
+from fem_tui.settings import Settings
+from fem_tui.study.reference import accurate_solution, best_effort
+from fem_tui.study.uniqueness import require_unique
+
+_TOO_SENSITIVE = "The problem is too ill-conditioned for double precision: round-off swamps the solution."
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    model: Model
+    settings: Settings
+    discrete: Discrete
+    adapted: Adapted | None = None  # when solved to a tolerance
+
+    @property
+    def field(self) -> Field:
+        return self.discrete.field
+
+    @property
+    def count(self) -> int:
+        return len(self.field.nodes) - 1
+
+    @property
+    def method(self) -> str:
+        return self.settings.method if self.adapted is None else self.adapted.method
+
+    @property
+    def shortfall(self) -> str:
+        """Why the tolerance was not reached; '' if it was, or if none was asked for."""
+        adapted, tol = self.adapted, self.settings.tol
+        if adapted is None or tol is None or adapted.relative_error <= tol:
+            return ""
+        if adapted.round_off > 0.1 * adapted.error:
+            small = adapted.round_off < 1e-13 * self.field.size
+            cause = "double precision allows no more" if small else "the problem's conditioning magnifies round-off"
+        elif self.count > MOST_ELEMENTS / 3:
+            cause = f"it would take more than {MOST_ELEMENTS:,} elements"
+        else:
+            cause = "refining further brings no gain, because of a singularity or of round-off"
+        if adapted.relative_error > 0.1:
+            return f"Tolerance {tol:g} not reached, and no digit of the result can be trusted: {cause}."
+        return (
+            f"Tolerance {tol:g} not reached: {cause}. The accuracy reached is about "
+            f"{adapted.relative_error:.1e} of the solution's size; ask for no more than that."
+        )
+
+
+def run(model: Model, settings: Settings) -> Run:
+    """With a tolerance, this is the best that could be done: see `shortfall`."""
+    require_unique(model)
+    if settings.tol is not None:
+        adapted = best_effort(model.bvp, settings.tol)
+        if adapted is None:
+            raise ToleranceNotReached(f"Tolerance {settings.tol:g} not reached. {_TOO_SENSITIVE}", math.inf)
+        return Run(model, settings, adapted.solution, adapted)
+    settings.require_size([settings.elements])
+    return run_on(model, settings, _nodes(model, settings))
+
+
+def run_on(model: Model, settings: Settings, nodes: Array) -> Run:
+    try:
+        return Run(model, settings, discretise(model.bvp, settings.method, nodes, settings.degree).solve())
+    except SingularMatrix:
+        adapted = accurate_solution(model)
+        if adapted is None or adapted.relative_error > 1e-3:
+            raise NoUniqueSolution(_TOO_SENSITIVE) from None
+        raise NoUniqueSolution(
+            f"The problem is sound, but its discrete equations on {len(nodes) - 1:,} elements are singular "
+            "in double precision. Change the number of elements, or solve to a tolerance."
+        ) from None
+
+
+def _nodes(model: Model, settings: Settings) -> Array:
+    if settings.mesh == "uniform":
+        return mesh.uniform(model.bvp, settings.elements)
+    if settings.mesh == "fitted":
+        return mesh.fitted(model.bvp, settings.elements)
+    guide = accurate_solution(model)
+    if guide is None:
+        raise NoUniqueSolution(_TOO_SENSITIVE)
+    return equidistributed(model.bvp, guide.solution.field, settings.elements, settings.degree)
