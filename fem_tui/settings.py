@@ -79,6 +79,7 @@ def _require_choice(field: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"must be {listing(choices, 'or')}, not {value!r}.{hint}", field=field)
 
 
-def _require_count(field: str, value: object, most: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
+def _require_count(field: str, value: Any, most: int) -> None:
+    whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+    if not (whole and 1 <= value <= most):
         raise InputError(f"must be a whole number from 1 to the limit of {most:,}.", field=field)

@@ -7,10 +7,9 @@ from scipy.linalg import lapack
 
 from fem_tui.core.bvp import Array
 from fem_tui.core.interrupt import checkpoint
-from fem_tui.core.system import System
+from fem_tui.core.system import BLOCK, System
 
 Inverse = Callable[[Array], Array]
-_BLOCK = 16384
 
 
 class SingularMatrix(Exception):
@@ -24,7 +23,7 @@ def band(system: System, springs: tuple[float, float], spare_rows: int = 0) -> A
     diagonal, item = spare_rows + p, storage.itemsize
     strides = (item, (rows - 1) * item, rows * p * item)
     slots: Array = np.ndarray((p + 1, p + 1, system.count), float, storage.T, diagonal * item, strides)
-    step = _BLOCK // p
+    step = BLOCK // p
     for first in range(0, system.count, step):
         checkpoint()
         block = slice(first, first + step)

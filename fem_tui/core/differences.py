@@ -10,17 +10,16 @@ from fem_tui.core.bvp import BVP, Array, is_zero, sample
 from fem_tui.core.interrupt import checkpoint
 from fem_tui.core.mesh import locate, on_nodes
 from fem_tui.core.quadrature import gauss_points
-from fem_tui.core.system import System
+from fem_tui.core.system import BLOCK, System
 
-_BLOCK = 16384
 _POINTS = 12
 
 
 def assemble(bvp: BVP, nodes: Array) -> System:
     system = System.empty(nodes, 1, not is_zero(bvp.b), not is_zero(bvp.c) or bool(bvp.springs))
-    for first in range(0, system.count, _BLOCK):
+    for first in range(0, system.count, BLOCK):
         checkpoint()
-        cells = slice(first, min(first + _BLOCK, system.count))
+        cells = slice(first, min(first + BLOCK, system.count))
         edges = nodes[first : cells.stop + 1]
         h, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
         b, c, f = (_half_cell_integrals if averages_data(bvp) else _half_cell_samples)(bvp, edges)

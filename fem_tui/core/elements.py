@@ -15,9 +15,8 @@ from fem_tui.core.bvp import BVP, Array, Coefficient, is_zero, sample
 from fem_tui.core.interrupt import checkpoint
 from fem_tui.core.mesh import locate
 from fem_tui.core.quadrature import cuts_within, gauss, point_count, sample_unrounded
-from fem_tui.core.system import System
+from fem_tui.core.system import BLOCK, System
 
-_BLOCK = 8192  # unknowns assembled at a time, so that the work stays in the processor's cache
 
 # A factor of an integrand: (order of the derivative, first shape function kept). None stands for 1.
 Factor = tuple[int, int] | None
@@ -30,7 +29,7 @@ def assemble(bvp: BVP, nodes: Array, degree: int, upwind: bool = False) -> Syste
     convects = not is_zero(bvp.b)
     system = System.empty(nodes, degree, convects, not is_zero(bvp.c) or bool(bvp.springs))
     tau = _upwind_weights(bvp, nodes, degree) if upwind and convects else None
-    step = _BLOCK // degree
+    step = BLOCK // degree
     for first in range(0, system.count, step):
         checkpoint()
         _assemble_block(system, bvp, tau, first, min(first + step, system.count))

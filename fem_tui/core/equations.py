@@ -98,7 +98,7 @@ class Equations:
         return u
 
     def _residual(self, u: Array) -> Array:
-        return self._with_ends(self.system.residual(u, self.system.load), u)
+        return self._with_ends(self.system.residual(u), u)
 
     def _with_ends(self, residual: Array, u: Array) -> Array:
         residual[0] += self.bvp.left.load - self.springs[0] * u[0]
@@ -152,7 +152,7 @@ class Equations:
             return u
 
         def absorbed(u: Array) -> Array:
-            terms = -self.system.residual(u, 0.0, diffusion=False)
+            terms = -self.system.residual(u, loaded=False, diffusion=False)
             terms[0] += springs[0] * u[0]
             terms[-1] += springs[1] * u[-1]
             return terms

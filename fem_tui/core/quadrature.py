@@ -25,7 +25,7 @@ def point_count(degree: int, fraction: float) -> int:
     The data's Legendre coefficients fall by about fraction/7 a degree on such an interval.
     """
     data_degree = min(_DATA_DEGREE, 35 / math.log(7 / min(max(fraction, 1e-12), 1.0)))
-    return degree + math.ceil(data_degree / 2)
+    return degree + math.ceil(data_degree / 2 - 0.6)
 
 
 def cuts_within(cuts: Array, start: float, stop: float) -> tuple[Array, float]:

@@ -7,6 +7,12 @@ import numpy as np
 from fem_tui.core.bvp import Array
 from fem_tui.core.field import by_element
 
+BLOCK = 8192  # unknowns handled at a time, so that the work stays in the processor's cache
+
+# Freeing one large, untouched array makes glibc keep later temporaries on its heap. Otherwise it maps and unmaps
+# each of them, and page faults take two thirds of a mid-sized solve.
+np.empty(2_000_000)
+
 
 @dataclass(eq=False)
 class System:
@@ -53,35 +59,26 @@ class System:
             full += self.reaction[:, :, elements]
         return full
 
-    def residual(self, u: Array, load: Array | float, diffusion: bool = True) -> Array:
-        """load - A u for element loads `load`, assembled."""
-        local = by_element(u, self.degree)
-        rises = local[1:] - local[0]
-        if self.reaction is None:
-            rest = np.zeros(local.shape)
-            rest += load
-        else:
-            rest = _times(self.reaction, local)
-            np.subtract(load, rest, out=rest)
-        if self.convection is not None:
-            rest -= _times(self.convection, rises)
-        residual = assemble_vector(rest)
-        del rest
-        if diffusion:
-            residual -= self._net_flux(rises)
+    def residual(self, u: Array, loaded: bool = True, diffusion: bool = True) -> Array:
+        """load - A u, assembled; the flags leave out the load, or the diffusion in A."""
+        p, step = self.degree, BLOCK // self.degree
+        residual, net_flux = np.zeros(len(u)), np.zeros(len(u))
+        for first in range(0, self.count, step):
+            block, unknowns = slice(first, first + step), slice(first * p, (first + step) * p + 1)
+            local = by_element(u[unknowns], p)
+            rises = local[1:] - local[0]
+            rest = self.load[:, block] * float(loaded)
+            if self.reaction is not None:
+                rest -= _times(self.reaction[..., block], local)
+            if self.convection is not None:
+                rest -= _times(self.convection[..., block], rises)
+            _add_local(residual[unknowns], rest[0], rest[1:])
+            if diffusion:
+                fluxes = _times(self.diffusion[..., block], rises)
+                _add_local(net_flux[unknowns], -(fluxes[0] if p == 1 else fluxes.sum(axis=0)), fluxes)
+        # Neighbouring fluxes must cancel before they meet the far smaller load.
+        residual -= net_flux
         return residual
-
-    def _net_flux(self, rises: Array) -> Array:
-        p = self.degree
-        net = np.zeros(self.count * p + 1)
-        if p == 1:
-            np.multiply(self.diffusion[0, 0], rises[0], out=net[1:])
-            net[:-1] -= net[1:]
-        else:
-            fluxes = _times(self.diffusion, rises)
-            net[1:].reshape(-1, p).T[...] = fluxes
-            net[:-1:p] -= fluxes.sum(axis=0)
-        return net
 
     def magnitudes(self, u: Array) -> Array:
         """The size of the terms that meet in each equation: what round-off is proportional to."""
@@ -95,12 +92,21 @@ class System:
 
 
 def assemble_vector(local: Array) -> Array:
-    degree = len(local) - 1
-    vector = np.zeros(local.shape[1] * degree + 1)
-    vector[:-1].reshape(-1, degree).T[...] = local[:-1]
-    vector[degree::degree] += local[-1]
+    vector = np.zeros(local.shape[1] * (len(local) - 1) + 1)
+    _add_local(vector, local[0], local[1:])
     return vector
 
 
+def _add_local(vector: Array, first_row: Array, other_rows: Array) -> None:
+    degree = len(other_rows)
+    vector[1:].reshape(-1, degree).T[...] += other_rows
+    vector[:-1:degree] += first_row
+
+
 def _times(matrices: Array, vectors: Array) -> Array:
-    return np.einsum("ijn,jn->in", matrices, vectors)
+    if len(vectors) > 2:
+        return np.einsum("ijn,jn->in", matrices, np.ascontiguousarray(vectors))
+    product = matrices[:, 0] * vectors[0]
+    if len(vectors) == 2:
+        product += matrices[:, 1] * vectors[1]
+    return product
