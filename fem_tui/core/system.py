@@ -46,6 +46,12 @@ class System:
     def count(self) -> int:
         return len(self.nodes) - 1
 
+    def part(self, first: int, stop: int) -> "System":
+        """These elements alone, as views."""
+        convection, reaction = (a if a is None else a[..., first:stop] for a in (self.convection, self.reaction))
+        diffusion, load = self.diffusion[..., first:stop], self.load[:, first:stop]
+        return System(self.nodes[first : stop + 1], self.degree, diffusion, convection, reaction, load)
+
     def matrices(self, elements: slice) -> Array:
         """The element matrices of the textbooks, shape (p + 1, p + 1, elements)."""
         diffusion = self.diffusion[:, :, elements]

@@ -24,10 +24,6 @@ class Symbolic:
     conditions: tuple[Condition, ...]
     exact: Expr | None
 
-    @property
-    def exact_field(self) -> str:
-        return "manufacture" if self.formulas.manufacture else "exact"
-
     def typeset(self, text: str, at_ends: bool = False) -> str:
         """One of the problem's own formulas in LaTeX, with definitions left as names."""
         named = {

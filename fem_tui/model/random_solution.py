@@ -1,0 +1,44 @@
+"""Picks a smooth function at random that meets a problem's conditions, to manufacture from."""
+
+import random
+from fractions import Fraction
+
+from fem_tui.model import printing
+from fem_tui.model.conditions import Condition, read_conditions
+from fem_tui.model.expr import ONE, TWO, ZERO, Expr, apply, number, power, substitute
+from fem_tui.model.problem import Model
+from fem_tui.model.statement import Statement
+
+
+def random_solution(statement: Statement, seed: int) -> str:
+    """A polynomial that meets the conditions, plus a wave that vanishes at the ends as far as they require."""
+    model = Model(statement.with_formulas(manufacture="0"))
+    scope, dice = model.symbolic.scope, random.Random(seed)
+    typed = dict(zip(model.symbolic.conditions, read_conditions(statement.formulas.conditions, scope)))
+    left, right = (typed[condition] for condition in model.bound.conditions)
+    start, length = left.points[0], right.points[0] - left.points[0]
+    t = (scope.x - start) / length
+    (u0, s0), (u1, s1) = (
+        _value_and_slope(condition, end.fixed, scope.x, dice) for condition, end in zip((left, right), model.bvp.ends)
+    )
+    # Each bump has slope 1 in t at one end, and disturbs nothing that the other end prescribes.
+    rise = u1 - u0
+    fade0, fade1 = (t if s0 is None else power(t, TWO)), (ONE - t if s1 is None else power(ONE - t, TWO))
+    polynomial = u0 + rise * t
+    if s0 is not None:
+        polynomial += (s0 * length - rise) * t * fade1
+    if s1 is not None:
+        polynomial += (rise - s1 * length) * fade0 * (ONE - t)
+    growth, pace, phase = (number(dice.randint(*span)) for span in ((-2, 2), (2, 7), (0, 3)))
+    wave = apply("exp", growth * t) * apply(dice.choice(["sin", "cos"]), pace * t + phase)
+    return printing.text(polynomial + number(dice.randint(2, 9)) * fade0 * fade1 * wave)
+
+
+def _value_and_slope(condition: Condition, fixed: bool, x: Expr, dice: random.Random) -> tuple[Expr, Expr | None]:
+    alpha, beta, gamma = (
+        substitute(part, {x: condition.points[0]}) for part in (condition.alpha, condition.beta, condition.gamma)
+    )
+    if fixed:
+        return gamma / alpha, None
+    value = number(Fraction(dice.randint(1, 4), 2))
+    return value, ZERO if beta is ZERO else (gamma - alpha * value) / beta

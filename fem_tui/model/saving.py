@@ -1,0 +1,118 @@
+"""Writes a Statement as a problem file, changing no more of the file it came from than it must."""
+
+import re
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from fem_tui.errors import InputError
+from fem_tui.files import write_atomically
+from fem_tui.model.library import is_built_in
+from fem_tui.model.problem_file import FORMAT, parse_statement, strict_toml
+from fem_tui.model.statement import Parameter, Source, Statement
+from fem_tui.model.tokens import normal_name
+from fem_tui.settings import Settings
+
+Table = dict[str, Any]
+_COMMENT = re.compile(r"""(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')|(#.*)""")
+
+
+def save(statement: Statement, path: Path) -> Statement:
+    """Returns the statement with the new file as its source."""
+    if is_built_in(path):
+        raise InputError("built-in problems are never changed; save under another path.", path=str(path))
+    source = Source(str(path), to_toml(statement))
+    write_atomically(path, source.text)
+    return replace(statement, source=source)
+
+
+def to_toml(statement: Statement) -> str:
+    for what, names in (
+        ("definition", [name for name, _ in statement.formulas.definitions]),
+        ("parameter", [parameter.name for parameter in statement.parameters]),
+    ):
+        if twice := next((name for index, name in enumerate(names) if name in names[:index]), None):
+            raise InputError(f"{twice} is given twice; remove one before saving.", field=f"{what} {twice}")
+    old_text = statement.source.text if statement.source else ""
+    text = _edited(old_text, statement) or tomlkit.dumps(_rewritten(statement))
+    # Comments outlive the lines that they stood on.
+    kept = _comments(text)
+    text += "".join(f"{comment}\n" for comment in _comments(old_text) if comment not in kept)
+    if parse_statement(Source("", text)) != statement:
+        raise InputError("the problem cannot be written so that it reads back the same; check its names.")
+    return text
+
+
+def _comments(text: str) -> list[str]:
+    return [comment.rstrip() for comment in _COMMENT.findall(text) if comment]
+
+
+def _edited(old_text: str, statement: Statement) -> str:
+    """The old text with the differences applied; '' if its layout defeats that."""
+    try:
+        document = tomlkit.parse(strict_toml(old_text.rstrip("\n") + "\n"))
+        before = _as_table(parse_statement(Source("", old_text)))
+        if not any(key.strip().lower() == "format" for key in document):
+            del before["format"]
+        _apply(document, before, _as_table(statement), depth=0)
+        text = tomlkit.dumps(document)
+        return text if parse_statement(Source("", text)) == statement else ""
+    except (InputError, TOMLKitError, ValueError):
+        return ""
+
+
+def _rewritten(statement: Statement) -> Any:
+    document = tomlkit.document()
+    _apply(document, {}, _as_table(statement), depth=0)
+    return document
+
+
+def _apply(container: Any, before: Table, after: Table, depth: int, any_case: bool = True) -> None:
+    def normal(key: str) -> str:
+        lower = key.strip().lower()
+        return ("elements" if lower == "n" else lower) if any_case else normal_name(key.strip())
+
+    spelling = {normal(key): key for key in container}
+    for key in before.keys() - after.keys():
+        container.pop(spelling.get(normal(key), key), None)
+    for key, value in after.items():
+        spelt, old = spelling.get(normal(key), key), before.get(key)
+        if value == old:
+            continue
+        if isinstance(value, dict) and depth == 0 and spelt not in container:
+            container[spelt] = tomlkit.table()
+        if isinstance(value, dict) and isinstance(container.get(spelt), dict):
+            _apply(container[spelt], old or {}, value, depth + 1, depth > 0 or key == "settings")
+        elif isinstance(value, dict) and list(value) != ["value"]:
+            container[spelt] = tomlkit.inline_table()
+            container[spelt].update(value)
+        else:
+            container[spelt] = value["value"] if isinstance(value, dict) else value
+
+
+def _as_table(statement: Statement) -> Table:
+    formulas = statement.formulas
+    optional = {
+        "exact": formulas.exact,
+        "manufacture": formulas.manufacture,
+        "variable": formulas.variable,
+        "parameters": {p.name: _unlike(p, Parameter(p.name, "")) | {"value": p.value} for p in statement.parameters},
+        "definitions": dict(formulas.definitions),
+        "settings": _unlike(statement.settings, Settings()),
+    }
+    heading = {"format": FORMAT, "title": statement.title, "group": statement.group}
+    required = {"equation": formulas.equation, "conditions": list(formulas.conditions)}
+    return _filled(heading | {"description": statement.description}) | required | _filled(optional)
+
+
+def _filled(table: Table) -> Table:
+    return {key: value for key, value in table.items() if value}
+
+
+def _unlike(record: Parameter | Settings, default: Parameter | Settings) -> Table:
+    usual = asdict(default)
+    changed = {key: value for key, value in asdict(record).items() if value != usual[key]}
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in changed.items()}
