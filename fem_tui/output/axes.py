@@ -1,0 +1,121 @@
+"""Terminal axes: ranges that hold the data, and round tick values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_tui.core.bvp import Array
+from fem_tui.output.chart import Window
+from fem_tui.output.numerals import general
+
+_HUGE = 1e300
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`low` and `high` are at the centres of the first and last cell, as logarithms on a log axis."""
+
+    low: float
+    high: float
+    cells: int
+    log: bool
+    ticks: tuple[tuple[float, str], ...] = ()  # cell position, label
+
+    def place(self, values: Array) -> Array:
+        """In cells from the start of the axis; NaN for what cannot be shown."""
+        with np.errstate(all="ignore"):
+            share = (scaled(values, self.log) - self.low) / (self.high - self.low)
+            return 0.5 + np.clip(share, -1e12, 1e12) * (self.cells - 1)
+
+    def value_at(self, cell: float) -> float:
+        return self.low + (self.high - self.low) * cell / (self.cells - 1)
+
+
+def scaled(values: Array, log: bool) -> Array:
+    with np.errstate(all="ignore"):
+        result = np.log10(values) if log else np.asarray(values, dtype=float)
+        return np.where(np.isfinite(result), np.clip(result, -_HUGE, _HUGE), np.nan)
+
+
+def extent(values: Array, log: bool, flat: float = 1e-11) -> Window | None:
+    """The range of what can be shown. Data constant to within `flat` get room on both sides."""
+    shown = scaled(values, log)
+    shown = shown[~np.isnan(shown)]
+    if not len(shown):
+        return None
+    low, high = float(shown.min()), float(shown.max())
+    if high - low > (1e-6 if log else max(flat * max(abs(low), abs(high)), 1 / _HUGE)):
+        return low, high
+    room = 0.5 if log else abs(low) / 10 if abs(low) > 10 / _HUGE else 1.0
+    return low - room, high + room
+
+
+def vertical(span: Window, rows: int, log: bool) -> Axis:
+    """The tightest scale at which round values fall on the centres of evenly spaced rows."""
+    low, high = (math.floor(span[0]), math.ceil(span[1])) if log and span[1] - span[0] < 2 else span
+    spacings = range(1, rows) if log else range(1 if rows < 6 else 2, max(3, rows // 3 + 2))
+    steps = _round_steps((high - low) / rows, whole=log)
+    for unit, spacing, step in sorted((step / spacing, spacing, step) for step in steps for spacing in spacings):
+        first, last = math.floor(low / unit + 0.4), math.ceil(high / unit - 0.4)
+        spare = rows - (last - first + 1)
+        if spare < 0:
+            continue
+        start = first - spare // 2
+        if not log:
+            start = max(start, 0) if low >= 0 else min(start, 1 - rows) if high <= 0 else start
+        marked = [row for row in range(rows) if (start + row) % spacing == 0]
+        if len(marked) >= 2:
+            values = [(start + row) // spacing * step for row in marked]
+            labels = [f"1e{value:.0f}" if value else "1" for value in values] if log else _labels(values, step)
+            ticks = tuple((row + 0.5, label) for row, label in zip(marked, labels))
+            return Axis(start * unit, (start + rows - 1) * unit, rows, log, ticks)
+    return Axis(low, high, rows, log)
+
+
+def horizontal(span: Window, columns: int, log: bool, whole: bool = False) -> Axis:
+    """As many round ticks as there is room to label."""
+    low, high = span
+    for values, labels in _log_ticks(low, high) if log else _linear_ticks(low, high, columns, whole):
+        cells = [0.5 + (value - low) / (high - low) * (columns - 1) for value in values]
+        room = max(map(len, labels), default=0) + (2 if log or whole else 5)
+        if all(after - before >= room for before, after in zip(cells, cells[1:])):
+            return Axis(low, high, columns, log, tuple(zip(cells, labels)))
+    return Axis(low, high, columns, log)
+
+
+def _round_steps(least: float, whole: bool = False) -> list[float]:
+    decade = math.floor(math.log10(max(least, 1) if whole else least))
+    return [float(f"{digit}e{decade + shift}") for shift in range(4) for digit in (1, 2, 5)]
+
+
+def _multiples(low: float, high: float, step: float) -> list[float]:
+    return [index * step for index in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
+
+
+def _linear_ticks(low: float, high: float, columns: int, whole: bool) -> Iterator[tuple[list[float], list[str]]]:
+    for step in _round_steps((high - low) / columns * 3, whole):
+        values = _multiples(low, high, step)
+        yield values, _labels(values, step)
+
+
+def _log_ticks(low: float, high: float) -> Iterator[tuple[list[float], list[str]]]:
+    if high - low < 4:
+        decades = range(math.floor(low), math.ceil(high) + 1)
+        values = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+        inside = [value for value in values if value > 0 and low - 1e-9 <= math.log10(value) <= high + 1e-9]
+        for kept in (inside, inside[::2]) if high - low < 1.5 else (inside,):
+            yield [math.log10(value) for value in kept], [general(value) for value in kept]
+    for step in _round_steps(1, whole=True):
+        powers = _multiples(low, high, step)
+        yield powers, [general(10**power) if abs(power) < 4 else f"1e{power:.0f}" for power in powers]
+
+
+def _labels(values: list[float], step: float) -> list[str]:
+    """All in one style, with the digits that the step needs."""
+    size = max(map(abs, values), default=0) or step
+    top, last = math.floor(math.log10(size) + 1e-12), math.floor(math.log10(step) + 1e-12)
+    if -4 < top < 5:
+        return [f"{value:.{max(0, -last)}f}" if value else "0" for value in values]
+    return [f"{value / 10.0**top:.{max(0, top - last)}f}e{top}" if value else "0" for value in values]

@@ -1,0 +1,36 @@
+"""A plot as data, to be drawn in a terminal or as an image."""
+
+from dataclasses import dataclass
+
+from fem_tui.core.bvp import Array
+
+Window = tuple[float, float]
+COLOURS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """x rises. A value that is not finite leaves a gap."""
+
+    label: str  # empty: not in the legend
+    x: Array
+    y: Array
+    index: int | None = 0  # picks the colour and the mark; None for a reference, which is dotted
+    marks: tuple[Array, Array] | None = None
+    joined: bool = True
+    tagged: bool = False  # without room for its marks, it gets a few anyway, to tell it from its neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x_label: str
+    series: tuple[Series, ...]
+    window: Window | None = None
+    y_range: Window | None = None
+    log_x: bool = False
+    log_y: bool = False
+    whole_x: bool = False
+    rug: Array | None = None  # nodes, shown by their density along the axis
+    cursor: float | None = None
+    if_empty: str = "Nothing to plot."

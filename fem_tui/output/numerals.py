@@ -1,0 +1,59 @@
+"""Numbers for people to read."""
+
+import math
+import re
+from fractions import Fraction
+
+MISSING = "–"
+
+
+def _tidy(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", text)
+
+
+def scientific(value: float | None, digits: int = 3) -> str:
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return _tidy(f"{value:.{digits - 1}e}") if value else "0"
+
+
+def general(value: float | None, digits: int = 6) -> str:
+    return MISSING if value is None or not math.isfinite(value) else _tidy(f"{value + 0.0:.{digits}g}")
+
+
+def exactly(value: float | str) -> str:
+    """A parameter's value: a formula as typed, or the shortest text that reads back as this number."""
+    if isinstance(value, str):
+        return value
+    forms = (general(value, digits) for digits in (6, 12, 15, 16, 17))
+    return next((form for form in forms if form != MISSING and float(form) == value), str(value))
+
+
+def by_hand(value: float, scale: float = 0.0) -> str:
+    """A simple fraction if it is one; else five digits, zeros kept to show the rounding. Dust beside `scale` is 0."""
+    if not math.isfinite(value):
+        return MISSING
+    if abs(value) <= 1e-14 * scale:
+        return "0"
+    near = Fraction(value).limit_denominator(120)
+    short = abs(near.numerator) < (1e6 if near.denominator == 1 else 1e4)
+    if short and abs(float(near) - value) <= 1e-12 * abs(value):
+        return str(near)
+    rounded = general(value, 4)
+    return rounded if abs(float(rounded) - value) <= 1e-12 * abs(value) else _tidy(f"{value:#.5g}").rstrip(".")
+
+
+def digits_to_tell_apart(size: float, gap: float) -> int:
+    """Enough digits for numbers of this size that lie this close together."""
+    return min(17, max(6, math.ceil(math.log10(size / gap)) + 2)) if size > 0 and gap > 0 else 6
+
+
+def latex_number(text: str) -> str:
+    """One of this module's numerals as mathematics."""
+    if match := re.fullmatch(r"(-?)(\d+)/(\d+)", text):
+        return rf"{match[1]}\frac{{{match[2]}}}{{{match[3]}}}"
+    return re.sub(r"e(-?\d+)", r" \\times 10^{\1}", text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

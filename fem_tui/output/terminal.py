@@ -1,0 +1,130 @@
+"""Blocks as lines for a terminal of a given width."""
+
+import os
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from fem_tui.output.blocks import Block, Figure, Heading, LinearSystem, Math, Paragraph, Table, Verbatim
+from fem_tui.output.text import Line, plain, wrapped
+
+MARKERS = ("braille", "blocks", "ascii")
+
+
+def default_marker() -> str:
+    asked = os.environ.get("FEM_TUI_MARKER", "").lower()
+    without_braille = os.environ.get("TERM", "").startswith(("linux", "vt", "dumb", "cons"))
+    return asked if asked in MARKERS else "ascii" if without_braille else "braille"
+
+
+def render(blocks: Sequence[Block], width: int, marker: str = "braille") -> list[Line]:
+    lines: list[Line] = []
+    for before, block in zip([None, *blocks], blocks):
+        runs_on = isinstance(before, Heading) or (isinstance(block, Math) and isinstance(before, Math | Paragraph))
+        introduced = isinstance(before, Paragraph) and before.text.endswith(":")
+        if lines and not (runs_on or introduced):
+            lines.append([])
+        lines += _block(block, width, marker)
+    return lines
+
+
+def _block(block: Block, width: int, marker: str) -> list[Line]:
+    match block:
+        case Heading():
+            return wrapped(block.text, width, "heading")
+        case Paragraph():
+            return wrapped(block.text, width, block.role)
+        case Math():
+            return wrapped(block.text, width, "math", "  ")
+        case Verbatim():
+            return [[(plain(row), "")] for row in block.text.split("\n")]
+        case Table():
+            return wrapped(block.caption, width, "muted") + _table(block, width)
+        case LinearSystem():
+            return _system(block, width)
+        case Figure():
+            from fem_tui.output.terminal_chart import draw, legend  # loads numpy and plotext
+
+            chart, width = block.chart, min(width, 60 if block.small else 100)
+            drawing = draw(chart, width, 8 if block.small else 17, marker)
+            return [*wrapped(chart.title, width, "strong"), *legend(chart, width, marker), *drawing.lines]
+
+
+def _table(table: Table, width: int) -> list[Line]:
+    """Columns that do not fit go into a further table below, which repeats the first column."""
+    rows = [[plain(cell) for cell in row] for row in (table.header, *table.rows, *table.footer)]
+    sizes = [max(cell_len(row[column]) for row in rows) for column in range(len(table.header))]
+    roles = ["strong", *("marked" if k == table.marked else "" for k in range(len(table.rows)))]
+    roles += ["muted"] * len(table.footer)
+    lead = 1 + (len(sizes) - 1) % table.group
+    groups = [list(range(start, start + table.group)) for start in range(lead, len(sizes), table.group)]
+    lines: list[Line] = []
+    for chunk in _chunks([sum(sizes[c] + 1 for c in group) for group in groups], width + 1 - sum(sizes[:lead]) - lead):
+        columns = [*range(lead), *(column for index in chunk for column in groups[index])]
+        spare = width - sum(sizes[column] + 1 for column in columns) + 1
+        inner, outer = (1, 2) if spare >= 2 * len(columns) and table.group > 1 else (0, spare >= len(chunk) + lead - 1)
+        gaps = [0, *(1 + (outer if c < lead or (c - lead) % table.group == 0 else inner) for c in columns[1:])]
+        lines += [[]] * bool(lines)
+        for row, role in zip(rows, roles):
+            cells = (" " * gap + _padded(row[c], sizes[c], c in table.words) for c, gap in zip(columns, gaps))
+            lines.append([("".join(cells), role)])
+    return lines
+
+
+def _padded(text: str, size: int, flush_left: bool) -> str:
+    space = " " * (size - cell_len(text))
+    return text + space if flush_left else space + text
+
+
+def _chunks(sizes: list[int], room: int) -> list[range]:
+    """The fewest runs of columns that each fit the room, of even length where that fits too."""
+    chunks, start = [], 0
+    for index in range(1, len(sizes)):
+        if sum(sizes[start : index + 1]) > room:
+            chunks.append(range(start, index))
+            start = index
+    chunks.append(range(start, len(sizes)))
+    length = max(1, -(-len(sizes) // len(chunks)))
+    even = [range(first, min(first + length, len(sizes))) for first in range(0, len(sizes), length)]
+    return even if even and all(sum(sizes[index] for index in chunk) <= room for chunk in even) else chunks
+
+
+def _system(system: LinearSystem, width: int) -> list[Line]:
+    count = len(system.load)
+    order = [*[None] * system.before, *range(count), *[None] * system.after]
+    sizes = [max(len(row[column]) for row in system.matrix) + 2 for column in range(count)]
+    middle = len(order) // 2
+
+    def bracketed(cells: list[Line], sides: tuple[bool, bool] = (True, True)) -> list[Line]:
+        shapes = ["[]"] if len(cells) == 1 else ["┌┐", *["││"] * (len(cells) - 2), "└┘"]
+        return [[(s[0] * sides[0], "muted"), *row, (s[1] * sides[1], "muted")] for s, row in zip(shapes, cells)]
+
+    def entry(text: str, size: int, *places: int | None) -> tuple[str, str]:
+        lit = all(place is not None and place in system.marked for place in places)
+        return f"{text} ".rjust(size), "marked" if lit else "muted" if text in ("0", "⋮") else ""
+
+    def vector(items: Sequence[str]) -> list[Line]:
+        size = max(map(len, items)) + 2
+        return bracketed([[entry("⋮" if row is None else plain(items[row]), size, row)] for row in order])
+
+    def sign(text: str) -> list[Line]:
+        return [[(text if row == middle else " " * len(text), "")] for row in range(len(order))]
+
+    def columns(chunk: range) -> list[Line]:
+        first, last = chunk.start == 0, chunk.stop == count
+        rows = [
+            [
+                ((" ⋯" if r == 0 else "  ") * (system.before and first), "muted"),
+                *(entry("" if r is None else system.matrix[r][c], sizes[c], r, c) for c in chunk),
+                (("⋯ " if r == count - 1 else "  ") * (system.after and last), "muted"),
+            ]
+            for r in order
+        ]
+        return bracketed(rows, (first, last))
+
+    tail = [vector(system.unknowns), sign(" = ")] if system.equation else [sign("  load ")]
+    parts = [columns(chunk) for chunk in _chunks(sizes, width - 2 - 2 * (system.before + system.after))]
+    parts.append([[span for part in row for span in part] for row in zip(*tail, vector(system.load))])
+    if sum(cell_len(text) for part in parts[-2:] for text, _ in part[0]) <= width:
+        parts[-2:] = [[left + right for left, right in zip(*parts[-2:])]]
+    return [line for index, part in enumerate(parts) for line in [*[[("continued:", "muted")]] * bool(index), *part]]

@@ -1,0 +1,67 @@
+"""Styled lines of terminal text. A role, such as "muted", names a style that the app or the command picks."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+
+from rich.cells import cell_len, chop_cells, set_cell_size
+
+Span = tuple[str, str]  # text, role
+Line = list[Span]
+
+_PICTURES = {code: 0x2400 + code for code in range(32)} | {9: 32, 10: 32, 13: 32, 127: 0x2421}
+_POWERS = {"2": "²", "3": "³", "4": "⁴"}
+
+
+def plain(text: str) -> str:
+    """One line in which control characters are shown, so that no terminal obeys them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in text.translate(_PICTURES))
+
+
+def pretty(formula: str) -> str:
+    """A typed formula with the signs of print. It still reads back the same."""
+    text = " ".join(plain(formula).split()).replace("**", "^").replace("''", "″").replace("'", "′").replace("*", "·")
+    text = re.sub(r"\^([234])(?![\w.]|\s*\^)", lambda match: _POWERS[match[1]], text)
+    return re.sub(r"(?<![\d.][eEdD])-", "−", text)
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def as_text(lines: Iterable[Line]) -> str:
+    return "\n".join("".join(text for text, _ in line).rstrip() for line in lines)
+
+
+def shortened(text: str, width: int) -> str:
+    return text if cell_len(text) <= width else set_cell_size(text, max(0, width - 1)).rstrip() + "…"
+
+
+def wrapped(text: str, width: int, role: str = "", indent: str = "") -> list[Line]:
+    room = max(4, width - len(indent))
+    rows = textwrap.wrap(plain(text), room, break_on_hyphens=False)
+    return [[(indent + part, role)] for row in rows for part in chop_cells(row, room)]
+
+
+def flowed(items: Iterable[Line], width: int, gap: int = 2) -> list[Line]:
+    """Items side by side, each kept whole, on as many lines as they need."""
+    lines: list[Line] = []
+    for item in items:
+        if lines and width_of(lines[-1]) + gap + width_of(item) <= width:
+            lines[-1] += [(" " * gap, ""), *item]
+        else:
+            lines.append(list(item))
+    return lines
+
+
+def at_most(lines: list[Line], count: int, width: int, mark: str = "…") -> list[Line]:
+    """The first lines, the last ending in the mark if any were left out."""
+    if len(lines) <= count:
+        return lines
+    room, last = width - cell_len(mark) - 1, []
+    for text, role in lines[count - 1]:
+        last.append((text if cell_len(text) <= room else set_cell_size(text, room).rpartition(" ")[0], role))
+        room = max(0, room - cell_len(text))
+    return [*lines[: count - 1], [*last, (" " + mark, "muted")]]
