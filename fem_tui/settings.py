@@ -10,6 +10,7 @@ from fem_tui.errors import InputError, listing, suggestion
 
 METHODS = ("fem", "fd", "supg")
 MESH_KINDS = ("uniform", "fitted", "adaptive")
+_TOLERANCE_RULE = "must be a number between 0 and 1, such as 1e-8."
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Settings:
             _require_count("meshes", count, limits.UNKNOWNS)
         object.__setattr__(self, "meshes", tuple(sorted({int(count) for count in self.meshes})))
         if self.tol is not None and not (isinstance(self.tol, Real) and 0 < self.tol < 1):
-            raise InputError("must be a number between 0 and 1, such as 1e-8.", field="tol")
+            raise InputError(_TOLERANCE_RULE, field="tol")
         if self.method == "fd" and self.degree != 1:
             raise InputError("finite differences have no degree; use method fem.", field="degree")
         if self.method == "fd" and self.tol is not None:
@@ -71,6 +72,13 @@ def read_count(text: str, field: str) -> int:
 
 def read_counts(text: str, field: str) -> tuple[int, ...]:
     return tuple(read_count(part, field) for part in text.replace(",", " ").replace(";", " ").split())
+
+
+def read_tolerance(text: str, field: str = "tol") -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(_TOLERANCE_RULE, field=field) from None
 
 
 def _require_choice(field: str, value: str, choices: tuple[str, ...]) -> None:

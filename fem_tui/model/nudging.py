@@ -5,7 +5,9 @@ import re
 
 from fem_tui import limits
 from fem_tui.errors import InputError
-from fem_tui.model.statement import Parameter, Value
+from fem_tui.model.problem import with_values
+from fem_tui.model.statement import Parameter, Statement, Sweep, Value
+from fem_tui.model.tokens import normal_name
 from fem_tui.model.values import checked_value, to_number
 
 _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -21,7 +23,9 @@ def nudged(parameter: Parameter, home: Value, direction: int, fine: bool = False
     stops = {to_number(stop, field): stop for stop in (*parameter.presets, home)}
     if parameter.step is not None or value == 0 or to_number(home, field) == 0:
         size = max(map(abs, stops)) or 1
-        step = 10.0 ** (math.floor(math.log10(size)) - 1) if parameter.step is None else to_number(parameter.step, field)
+        step = (
+            10.0 ** (math.floor(math.log10(size)) - 1) if parameter.step is None else to_number(parameter.step, field)
+        )
         target = _next_multiple(value, (abs(step) or 1) / (10 if fine else 1), direction)
     elif fine:
         target = _next_multiple(value, 10.0 ** math.floor(math.log10(abs(value * (1 + 1e-9)) / 50)), direction)
@@ -58,13 +62,26 @@ def next_preset(parameter: Parameter, direction: int) -> Value:
     return next((preset for preset in ordered if (to_number(preset, field) - value) * direction > 0), ordered[0])
 
 
-def sweep_values(text: str, parameter: Parameter) -> tuple[Value, ...]:
+def split_list(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[,;](?![^()]*\))", text)]
+
+
+def read_sweep(text: str, statement: Statement) -> Sweep:
+    """From NAME=VALUES, or from NAME alone for its presets."""
+    word, _, values = text.partition("=")
+    name = normal_name(word.strip())
+    known = {parameter.name: parameter for parameter in statement.parameters}
+    parameter = known.get(name) or with_values(statement, {name: 1}).parameters[-1]
+    return name, _sweep_values(values, parameter)
+
+
+def _sweep_values(text: str, parameter: Parameter) -> tuple[Value, ...]:
     """From "100,1000", "1:5:9" (from, to, how many), "1:1e4:5:log", or the presets if there is no text."""
     if not text.strip():
         if not parameter.presets:
             raise InputError(f"{parameter.name} has no presets; give values, as in 1,2,5 or 1:5:9.", field="sweep")
         return parameter.presets
-    values = _range(text) if ":" in text else [part.strip() for part in re.split(r"[,;](?![^()]*\))", text)]
+    values = _range(text) if ":" in text else split_list(text)
     if len(values) > limits.SWEEP_VALUES:
         raise InputError(f"the sweep passes the limit of {limits.SWEEP_VALUES} values.", field="sweep")
     for value in values:

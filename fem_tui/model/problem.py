@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from types import MappingProxyType
 
 from fem_tui.errors import InputError, listing, suggestion
@@ -33,8 +32,7 @@ class Model:
 
     @property
     def title(self) -> str:
-        source = self.statement.source
-        return self.statement.title or (Path(source.path).stem if source else "Untitled problem")
+        return self.statement.name
 
     def condition_text(self, end: int) -> str:
         """The left (0) or right (1) condition as it was typed."""

@@ -1,6 +1,5 @@
 """Reads a problem file into a Statement. No formula is interpreted here, and no numerics are loaded."""
 
-import math
 import re
 import tomllib
 from collections.abc import Iterable
@@ -13,7 +12,7 @@ from fem_tui.errors import InputError, listing, suggestion
 from fem_tui.model.decoding import read_text
 from fem_tui.model.statement import Formulas, Parameter, Source, Statement, Value
 from fem_tui.model.tokens import normal_name
-from fem_tui.settings import Settings, read_count, read_counts
+from fem_tui.settings import Settings, read_count, read_counts, read_tolerance
 
 FORMAT = 1
 _TEXT_KEYS = ("title", "description", "group", "equation", "exact", "manufacture", "variable")
@@ -195,10 +194,7 @@ def _settings(table: dict[str, Any]) -> Settings:
         elif key == "meshes":
             choices[key] = read_counts(" ".join(map(str, value)) if isinstance(value, list) else str(value), key)
         elif key == "tol":
-            try:
-                choices[key] = float(str(value))
-            except ValueError:
-                choices[key] = math.nan
+            choices[key] = read_tolerance(str(value))
         else:
             choices[key] = str(value).strip().lower()
     return Settings(**choices)

@@ -1,10 +1,12 @@
 """A problem as its author wrote it: text and raw values, not yet interpreted."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from fem_tui.settings import Settings
 
 Value = float | str  # a number, or a formula such as "pi/4"
+Sweep = tuple[str, tuple[Value, ...]]  # a parameter, and the values that it takes in turn
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class Statement:
     group: str = ""
     settings: Settings = field(default_factory=Settings)
     source: Source | None = field(default=None, compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.title or (Path(self.source.path).stem if self.source else "Untitled problem")
 
     def with_values(self, values: dict[str, Value]) -> "Statement":
         """Set these parameters, adding those that are new."""

@@ -1,6 +1,7 @@
 """Parameter values: from what was typed to numbers, within their bounds."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from numbers import Real
 
@@ -11,11 +12,11 @@ from fem_tui.model.scope import Scope
 from fem_tui.model.statement import Parameter, Value
 
 
-def to_number(value: Value, field: str) -> float:
+def to_number(value: Value, field: str, parameters: Mapping[str, float] | None = None) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | str):
         raise InputError(f"must be a number or a formula, not {type(value).__name__}.", field=field)
     try:
-        result = _evaluate(value, field) if isinstance(value, str) else float(value)
+        result = _evaluate(value, field, tuple((parameters or {}).items())) if isinstance(value, str) else float(value)
     except OverflowError:
         result = math.inf
     if not math.isfinite(result):
@@ -24,11 +25,11 @@ def to_number(value: Value, field: str) -> float:
 
 
 @lru_cache(maxsize=256)
-def _evaluate(text: str, field: str) -> float:
-    formula = read_formula(text, Scope(), field)
+def _evaluate(text: str, field: str, parameters: tuple[tuple[str, float], ...]) -> float:
+    formula = read_formula(text, Scope(parameters=frozenset(dict(parameters))), field)
     if formula.op == "delta" or "delta" in text or "δ" in text or "dirac" in text:
         raise InputError("must be a number; delta belongs in the equation.", field=field)
-    return value_at(formula, {})
+    return value_at(formula, dict(parameters))
 
 
 def checked_value(parameter: Parameter) -> float:

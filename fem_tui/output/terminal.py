@@ -50,6 +50,11 @@ def _block(block: Block, width: int, marker: str) -> list[Line]:
             return [*wrapped(chart.title, width, "strong"), *legend(chart, width, marker), *drawing.lines]
 
 
+def fits(table: Table, width: int) -> bool:
+    columns = zip(table.header, *table.rows, *table.footer)
+    return sum(max(map(cell_len, column)) + 1 for column in columns) - 1 <= width
+
+
 def _table(table: Table, width: int) -> list[Line]:
     """Columns that do not fit go into a further table below, which repeats the first column."""
     rows = [[plain(cell) for cell in row] for row in (table.header, *table.rows, *table.footer)]

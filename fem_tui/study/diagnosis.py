@@ -66,7 +66,11 @@ def _alterations(model: Model) -> Iterator[tuple[str, str, BVP]]:
             yield "derivative-sign", f"the constant in {where}", _with_end(bvp, replace(end, gamma=-end.gamma))
             yield "derivative-sign", f"the value in {where}", _with_end(bvp, replace(end, alpha=-end.alpha))
     if len(flips) == 2:
-        yield "derivative-sign", "the derivative in both conditions", replace(bvp, left=flips["left"], right=flips["right"])
+        yield (
+            "derivative-sign",
+            "the derivative in both conditions",
+            replace(bvp, left=flips["left"], right=flips["right"]),
+        )
     if not is_zero(bvp.c):
         flipped_c = replace(bvp, c=_negated(bvp.c), least_c=-float(sample(bvp.c, bvp.cuts).max()))
         yield "reaction-sign", f"the term in {model.unknown} itself", flipped_c
@@ -148,7 +152,9 @@ def _missed_slopes(model: Model, meshes: list[UserMesh], order: float, rate: flo
                 "so would a missing half cell of the source.",
             )
         elif own is None and last.count > 3:
-            yield Note("condition-not-met", f"{condition} is met only roughly, or not at all: {model.condition_text(index)}.")
+            yield Note(
+                "condition-not-met", f"{condition} is met only roughly, or not at all: {model.condition_text(index)}."
+            )
 
 
 def _concentration(model: Model, mesh: UserMesh) -> Note:

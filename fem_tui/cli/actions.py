@@ -1,0 +1,135 @@
+"""What the commands do."""
+
+import shlex
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from fem_tui.cli.emit import emit, progress
+from fem_tui.cli.options import Options, pairs
+from fem_tui.errors import FemTuiError, InputError, ToleranceNotReached
+from fem_tui.files import write_atomically
+from fem_tui.model.nudging import read_sweep, split_list
+from fem_tui.model.problem import Model, with_values
+from fem_tui.model.statement import Statement
+from fem_tui.model.table_file import read_table
+from fem_tui.model.values import to_number
+from fem_tui.output import documents
+from fem_tui.output.formats import format_of
+from fem_tui.output.numerals import exactly
+from fem_tui.output.text import plain
+from fem_tui.output.working import Working
+from fem_tui.study import check as judging
+from fem_tui.study.api import values_at
+from fem_tui.study.convergence import Assessed, Study, assess, raise_degree, refine_mesh
+from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study
+from fem_tui.study.steps import Worked
+
+_FAULT_FOUND = 1
+
+
+def _warnings(notes: Callable[[], Iterable[Note]]) -> Callable[[], Iterable[str]]:
+    return lambda: dict.fromkeys(f"Warning: {note.text}" for note in notes() if note.code in WARNINGS)
+
+
+def solve(statement: Statement, options: Options) -> None:
+    model = Model(statement)
+    listed = None if options["at"] is None else split_list(options["at"])
+    at = None if listed is None else np.array([to_number(point, "--at", model.values) for point in listed])
+    level = assess(model, statement.settings)
+    reached = level.run.adapted.relative_error if level.run.adapted else 0.0
+    if at is not None:
+        values_at(level.run, at)
+    if reached <= 0.1 or not level.run.shortfall:  # a result with no reliable digit is not shown
+        emit(documents.solve_document(level, at), options, _warnings(lambda: explain_run(level)))
+    if level.run.shortfall:
+        raise ToleranceNotReached(level.run.shortfall, reached)
+
+
+def converge(statement: Statement, options: Options) -> None:
+    def study(case: Statement) -> Study:
+        if options["degrees"] is None:
+            return refine_mesh(Model(case), case.settings)
+        if not options["degrees"] or len(options["meshes"] or ()) > 1 or options["method"] == "fd":
+            raise InputError("needs some degrees, one element count and method fem or supg.", field="--degrees")
+        settings = case.settings.changed(elements=options["meshes"] and options["meshes"][0])
+        return raise_degree(Model(case), settings, options["degrees"])
+
+    if options["sweep"] is None:
+        single = study(statement)
+        return emit(documents.converge_document(single), options, _warnings(lambda: explain_study(single)))
+    name, values = read_sweep(options["sweep"], statement)
+    studies = []
+    with progress("Solving", len(values)) as advance:
+        for value in values:
+            try:
+                studies.append(study(statement.with_values({name: value})))
+            except FemTuiError:
+                click.echo(plain(f"At {name} = {exactly(value)}:"), err=True)
+                raise
+            advance()
+    warnings = _warnings(lambda: (note for each in studies for note in explain_study(each)))
+    return emit(documents.sweep_document(name, studies), options, warnings)
+
+
+def steps(statement: Statement, options: Options) -> None:
+    level: Assessed = assess(Model(statement), replace(statement.settings, tol=None))
+    element = options["element"]
+    if element is not None and not 1 <= element <= level.run.count:
+        raise InputError(f"must be from 1 to {level.run.count:,}.", field="--element")
+    document = Working(level, Worked(level.run), element and element - 1).document()
+    notes = [note for note in explain_run(level) if note.code in WARNINGS]
+    warned = replace(
+        document,
+        blocks=lambda: [*document.blocks(), *documents.note_blocks(notes)],
+        data=lambda: document.data() | {"notes": [vars(note) for note in notes]},
+    )
+    emit(warned, options, _warnings(lambda: notes))
+
+
+def report(statements: list[Statement], options: Options, arguments: Sequence[str]) -> None:
+    from fem_tui.output.report import Report
+
+    path = Path(options["output"])
+    format_of(path, ("html",))
+    for name, value in pairs(options["values"], "--set").items():
+        changed = _where_it_applies(statements, lambda s, values={name: value}: with_values(s, values))  # type: ignore[misc]
+        statements = [new or old for new, old in zip(changed, statements)]
+    sweeps = [None] * len(statements)
+    if options["sweep"] is not None:
+        sweeps = _where_it_applies(statements, lambda statement: read_sweep(options["sweep"], statement))
+    for statement, sweep in zip(statements, sweeps):
+        for case in [statement.with_values({sweep[0]: value}) for value in sweep[1]] if sweep else [statement]:
+            Model(case)  # bad input is refused before the long work
+            case.settings.require_size([*case.settings.meshes, case.settings.elements])
+    made = Report(list(zip(statements, sweeps)), shlex.join(["fem-tui", *arguments]))
+    with progress("Writing the report", made.cases) as made.advance:
+        write_atomically(path, made.html())
+    click.echo(plain(f"Wrote {path}"), err=True)
+    if made.failures:
+        raise FemTuiError("\n".join(made.failures))
+
+
+def _where_it_applies(statements: Sequence[Statement], change: Callable[[Statement], object]) -> list:
+    """None for each problem that lacks the parameter; an error if all do."""
+    results: list = [None] * len(statements)
+    for index, statement in enumerate(statements):
+        with suppress(InputError):
+            results[index] = change(statement)
+    return results if any(results) else [change(statements[0])]
+
+
+def check(statement: Statement, files: Sequence[str], options: Options) -> int:
+    if not files:
+        raise InputError("name one or more files of x and u after the problem.")
+    if options["columns"] is not None and len(set(options["columns"])) != 2:
+        raise InputError("give two different column numbers, as in 1,3.", field="--columns")
+    model = Model(statement)
+    tables = [read_table(Path(name), model, options["columns"] or ()) for name in files]
+    result = judging.check(model, tables, options["order"])
+    emit(documents.check_document(result), options, lambda: (block.text for block in documents.verdict_blocks(result)))
+    return 0 if result.passed else _FAULT_FOUND

@@ -1,0 +1,59 @@
+"""Sends a document to standard output or to files, and warnings and progress to standard error."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from fem_tui.cli.options import Options
+from fem_tui.output.blocks import Document
+from fem_tui.output.formats import IMAGES, format_of, formatted, write
+from fem_tui.output.terminal import default_marker, render
+from fem_tui.output.text import Line, in_ascii, plain
+
+_COLOURS = dict(zip((f"series{index}" for index in range(6)), ("cyan", "magenta", "green", "yellow", "blue", "red")))
+_COLOURS |= {"warning": "yellow", "error": "red", "good": "green", "heading": "cyan"}
+
+
+def emit(document: Document, options: Options, warnings: Callable[[], Iterable[str]] = tuple) -> None:
+    """`warnings` are for formats that have no place for notes."""
+    output, kind = options.get("output"), options.get("kind")
+    if options.get("plot"):
+        write(document, Path(options["plot"]), format_of(Path(options["plot"]), IMAGES))
+    if output and output != "-":
+        write(document, Path(output), kind)
+    elif kind in (None, "text"):
+        _print(document)
+    else:
+        sys.stdout.write(formatted(document, kind))
+    sys.stdout.flush()
+    if output or kind == "csv":
+        for text in warnings():
+            click.echo(plain(text), err=True)
+
+
+def _print(document: Document) -> None:
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    width = max(40, shutil.get_terminal_size((110, 24)).columns)
+    for line in render(document.blocks(), width, default_marker() if unicode else "ascii"):
+        text = _styled(line) if coloured else "".join(text for text, _ in line).rstrip()
+        click.echo(text if unicode else in_ascii(text))
+
+
+def _styled(line: Line) -> str:
+    return "".join(
+        click.style(text, _COLOURS.get(role), bold=role in ("heading", "strong") or None, dim=role == "muted" or None)
+        for text, role in line
+    )
+
+
+@contextmanager
+def progress(label: str, steps: int) -> Iterator[Callable[[], None]]:
+    """Shown on a terminal only."""
+    with click.progressbar(length=steps, label=label, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
+        yield lambda: bar.update(1)

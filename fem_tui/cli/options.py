@@ -1,0 +1,101 @@
+"""The options that commands share, and the statement that they add up to."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import click
+
+from fem_tui.errors import InputError
+from fem_tui.model import library
+from fem_tui.model.statement import Formulas, Statement
+from fem_tui.output.formats import FORMATS
+from fem_tui.settings import MESH_KINDS, METHODS, read_count, read_counts, read_tolerance
+
+Options = dict[str, Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _read_with(reader: Callable[[str, str], Any]) -> Callable[..., Any]:
+    return lambda _context, option, text: None if text is None else reader(text, option.name)
+
+
+def count_option(*names: str, help: str) -> Callable[[F], F]:
+    return click.option(*names, metavar="N", callback=_read_with(read_count), help=help)
+
+
+def counts_option(*names: str, help: str, metavar: str = "N,N,...") -> Callable[[F], F]:
+    return click.option(*names, metavar=metavar, callback=_read_with(read_counts), help=help)
+
+
+problem_options = _together(
+    click.option("-e", "--equation", metavar="TEXT", help="The equation, in place of PROBLEM."),
+    click.option("-c", "--condition", "conditions", metavar="TEXT", multiple=True, help="An end condition; give two."),
+    click.option("--exact", metavar="FORMULA", help="The exact solution."),
+    click.option("--define", metavar="NAME=FORMULA", multiple=True, help="A named formula; repeatable."),
+    click.option("--variable", metavar="NAME", help="The independent variable, if not x."),
+    click.option("--set", "values", metavar="NAME=VALUE", multiple=True, help="A parameter's value; repeatable."),
+    click.option("--manufacture", metavar="FORMULA", help="Derive the source and end values from this solution."),
+)
+method_options = _together(
+    click.option("--method", type=click.Choice(METHODS, case_sensitive=False), help="Elements, differences or SUPG."),
+    count_option("--degree", help="Degree of the elements, 1 to 12."),
+    click.option("--mesh", type=click.Choice(MESH_KINDS, case_sensitive=False), help="Where the nodes go."),
+)
+output_options = _together(
+    click.option("--format", "kind", type=click.Choice(FORMATS, case_sensitive=False), help="Default: text."),
+    click.option("-o", "--output", metavar="FILE", help="Write to a file, in the format that its ending names."),
+    click.option("--plot", metavar="FILE", help="Also save the plot as .svg, .pdf or .png."),
+)
+elements_option: Callable[[Any], Any] = count_option("-n", "--elements", help="Number of elements.")
+meshes_option: Callable[[Any], Any] = counts_option(
+    "-n", "--elements", "meshes", help="Element counts. Default: 25,50,100,200."
+)
+tolerance_option = click.option(
+    "--tol", metavar="T", callback=_read_with(read_tolerance), help="Adapt until max|error| <= T max|u|."
+)
+sweep_option = click.option(
+    "--sweep", metavar="NAME=V,V,...", help="Repeat for each value; NAME=FROM:TO:COUNT is a range, NAME its presets."
+)
+
+
+def pairs(texts: Sequence[str], option: str) -> dict[str, str]:
+    for text in texts:
+        if not all(part.strip() for part in text.partition("=")):
+            raise InputError(f"{text[:40]!r} is not of the form NAME=VALUE.", field=option)
+    return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in texts)}
+
+
+def stated(name: str | None, options: Options) -> Statement:
+    """The problem with its formulas and settings, before --set."""
+    if options["equation"] is not None and name is not None:
+        raise InputError(f"give either a problem ({name[:40]}) or -e, not both. Put each formula in quotes.")
+    if options["equation"] is not None:
+        statement = Statement(Formulas(options["equation"], ()))
+    elif name is None:
+        raise InputError("name a problem, as `fem-tui list` shows them, or give -e EQUATION -c CONDITION -c CONDITION.")
+    else:
+        statement = library.find(name)
+    changes = {key: options[key] for key in ("exact", "manufacture", "variable") if options[key] is not None}
+    if options["conditions"]:
+        changes["conditions"] = options["conditions"]
+    if options["define"]:
+        defined = dict(statement.formulas.definitions) | pairs(options["define"], "--define")
+        changes["definitions"] = tuple(defined.items())
+    chosen = {key: options.get(key) for key in ("elements", "method", "degree", "mesh", "tol", "meshes")}
+    return replace(statement.with_formulas(**changes), settings=statement.settings.changed(**chosen))
+
+
+def statement_from(name: str | None, options: Options) -> Statement:
+    from fem_tui.model.problem import with_values
+
+    return with_values(stated(name, options), pairs(options["values"], "--set"))

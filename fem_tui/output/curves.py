@@ -1,0 +1,132 @@
+"""Charts along the interval: solution, error, flux and shape functions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_tui.core.bvp import Array, sample
+from fem_tui.core.differences import rough_cells
+from fem_tui.core.field import Field
+from fem_tui.model.problem import Model
+from fem_tui.output.chart import COLOURS, Chart, Series, Window
+from fem_tui.output.descriptions import reference_label
+from fem_tui.output.sampling import nodes_within, points_along, points_for
+from fem_tui.study.convergence import Assessed
+from fem_tui.study.reference import reference_for
+from fem_tui.study.run import Run
+from fem_tui.study.user_mesh import UserMesh
+
+_MOST_MARKS = 2000
+
+
+class Curve(NamedTuple):
+    label: str
+    level: Assessed
+
+
+def whole_window(curves: Sequence[Curve]) -> Window:
+    meshes = [curve.level.run.field.nodes for curve in curves]
+    return float(min(nodes[0] for nodes in meshes)), float(max(nodes[-1] for nodes in meshes))
+
+
+def solution_chart(curves: Sequence[Curve], window: Window | None = None, files: Sequence[UserMesh] = ()) -> Chart:
+    window, run = window or whole_window(curves), curves[0].level.run
+    series = []
+    for index, (label, level) in enumerate(curves):
+        field, x = level.run.field, _points(level, window)
+        inside = nodes_within(field.nodes, window)
+        marks = (field.nodes[inside], field.nodal_values[inside]) if inside.stop - inside.start < _MOST_MARKS else None
+        series.append(Series(label, x, field(x), index, marks, tagged=len(curves) > 1))
+    series += [_file_series(mesh, mesh.field.values, len(curves) + k) for k, mesh in enumerate(files)]
+    for label, model in _references(curves):
+        x = points_along(reference_for(model).cuts, window)
+        series.append(Series(label, x, reference_for(model).value(x), None))
+    name = f"{run.model.unknown}({run.model.variable})"
+    return Chart(name, run.model.variable, tuple(series), window, rug=_rug(run))
+
+
+def error_chart(curves: Sequence[Curve], window: Window | None = None, files: Sequence[UserMesh] = ()) -> Chart:
+    window, run = window or whole_window(curves), curves[0].level.run
+    series = []
+    for index, (label, level) in enumerate(curves):
+        if level.measured.errors["max"] is not None:
+            field, truth, x = level.run.field, reference_for(level.run.model).value, _points(level, window)
+            nodes = field.nodes[nodes_within(field.nodes, window)]
+            marks = (nodes, field(nodes) - truth(nodes)) if 0 < len(nodes) < _MOST_MARKS else None
+            series.append(Series(label, x, field(x) - truth(x), index, marks, tagged=len(curves) > 1))
+    series += [_file_series(mesh, mesh.errors, len(curves) + k) for k, mesh in enumerate(files)]
+    noise = " (round-off only)" * all(level.measured.is_noise("max") for _, level in curves) * (not files)
+    return Chart(
+        f"Error: {run.model.unknown} minus {reference_label(run.model)}{noise}",
+        run.model.variable,
+        tuple(series),
+        window,
+        rug=_rug(run),
+        if_empty="The error cannot be told: the computed reference is no better than this solution.",
+    )
+
+
+def flux_chart(curves: Sequence[Curve], window: Window | None = None) -> Chart:
+    window, run = window or whole_window(curves), curves[0].level.run
+    series = []
+    with np.errstate(all="ignore"):  # a singular slope leaves a gap
+        for index, (label, level) in enumerate(curves):
+            x = _flux_points(level, window)
+            flux = -sample(level.run.model.bvp.k, x) * level.run.field.slope(x)
+            series.append(Series(label, x, flux, index, tagged=len(curves) > 1))
+        ends = run.field.nodes[[0, -1]], np.array(run.discrete.flux)
+        series.append(Series("reactions", *ends, len(curves), ends, joined=False))
+        for label, model in _references(curves):
+            reference = reference_for(model)
+            cuts = model.bvp.corners if len(model.bvp.singular) else reference.cuts
+            x = points_along(cuts, window)
+            x = (x[1:] + x[:-1]) / 2  # at a jump, k and the slope might be taken from different sides
+            series.append(Series(label, x, -sample(model.bvp.k, x) * reference.with_slope(x)[1], None))
+    return Chart(f"Flux q = −k {run.model.unknown}′", run.model.variable, tuple(series), window)
+
+
+def basis_chart(run: Run, elements: range, names: Sequence[str]) -> Chart:
+    """The shape functions that live on these elements."""
+    nodes, degree = run.field.nodes[elements.start : elements.stop + 1], run.field.degree
+    window, units = (float(nodes[0]), float(nodes[-1])), np.eye(len(names))
+    x = points_for(Field(nodes, degree, units[0]), nodes, window)
+    series = []
+    for index, name in enumerate(names):
+        shape = Field(nodes, degree, units[index])
+        y = shape(x)
+        alive = np.convolve(y != 0, np.ones(3), "same") > 0
+        series.append(Series(name, x[alive], y[alive], index, (shape.points[[index]], np.ones(1))))
+    return Chart("Shape functions", run.model.variable, tuple(series), window)
+
+
+def _points(level: Assessed, window: Window) -> Array:
+    return points_for(level.run.field, reference_for(level.run.model).cuts, window, level.measured.peak)
+
+
+def _flux_points(level: Assessed, window: Window) -> Array:
+    """Differences have a flux at the midpoints only, and in a cell with a jump it is not -k times the slope."""
+    run, x = level.run, _points(level, window)
+    if run.method != "fd":
+        return x
+    nodes = run.field.nodes
+    cells = np.setdiff1d(nodes.searchsorted(x).clip(1, run.count) - 1, rough_cells(run.model.bvp, nodes))
+    return (nodes[cells] + nodes[cells + 1]) / 2
+
+
+def _references(curves: Sequence[Curve]) -> list[tuple[str, Model]]:
+    """One for each problem among the curves, unless so many would hide them; the first is in the legend."""
+    models = list({id(level.run.model): level.run.model for _, level in curves}.values())
+    models = [model for model in models if reference_for(model).relative_error < 0.1]
+    shown = models if len(models) <= COLOURS else []
+    return [("" if index else reference_label(model), model) for index, model in enumerate(shown)]
+
+
+def _file_series(mesh: UserMesh, y: Array, index: int) -> Series:
+    every = 1 + len(y) // _MOST_MARKS
+    marks = mesh.x[::every], y[::every]
+    return Series(mesh.table.name, *marks, index, marks, joined=False)
+
+
+def _rug(run: Run) -> Array | None:
+    return run.field.nodes if run.adapted or run.settings.mesh == "adaptive" else None

@@ -1,0 +1,151 @@
+"""A problem in words and formulas: as it was written, and as it was understood."""
+
+from fem_tui.core.bvp import End
+from fem_tui.model import printing
+from fem_tui.model.expr import Expr
+from fem_tui.model.precise import value_at
+from fem_tui.model.problem import Model
+from fem_tui.output.blocks import Block, Math, Paragraph, Table
+from fem_tui.output.numerals import counted, exactly, general, latex_number, scientific
+from fem_tui.output.text import pretty, shortened
+from fem_tui.settings import Settings
+from fem_tui.study.reference import reference_for
+from fem_tui.study.run import Run
+
+_LONGEST_SHOWN = 600
+_MOST_POINT_TERMS = 6
+_KINDS = {"value": "value (Dirichlet)", "derivative": "derivative (Neumann)", "mixed": "mixed (Robin)"}
+
+
+def method_label(settings: Settings) -> str:
+    if settings.method == "fd":
+        return "finite differences"
+    name = settings.method.upper()
+    return {1: f"linear {name}", 2: f"quadratic {name}"}.get(settings.degree, f"degree {settings.degree} {name}")
+
+
+def run_label(run: Run) -> str:
+    if run.adapted is not None:
+        return f"tol {general(run.settings.tol)}: {counted(run.count, 'element')} of degree {run.field.degree}"
+    kind = "" if run.settings.mesh == "uniform" else f"{run.settings.mesh} "
+    return f"{method_label(run.settings)}, {counted(run.count, kind + ('cell' if run.method == 'fd' else 'element'))}"
+
+
+def reference_label(model: Model) -> str:
+    return "exact" if reference_for(model).kind == "exact" else "computed reference"
+
+
+def reference_sentence(model: Model) -> str:
+    reference = reference_for(model)
+    if reference.kind == "exact":
+        return "Errors are measured against the exact solution."
+    return (
+        f"Errors are measured against a computed reference, whose own error is about {scientific(reference.error, 1)}."
+    )
+
+
+def condition_texts(model: Model) -> list[str]:
+    """As typed, unless manufacturing has replaced their values."""
+    if model.statement.formulas.manufacture.strip():
+        return [end_condition(model, end).text for end in model.bvp.ends]
+    return [pretty(text) for text in model.statement.formulas.conditions if text.strip()]
+
+
+def statement_blocks(model: Model) -> list[Block]:
+    formulas, typeset = model.statement.formulas, model.symbolic.typeset
+    manufactured = bool(formulas.manufacture.strip())
+    conditions = [typeset(text, at_ends=True) for text in formulas.conditions if text.strip()]
+    if manufactured:
+        conditions = [end_condition(model, end).latex for end in model.bvp.ends]
+    blocks: list[Block] = [
+        Math(pretty(formulas.equation), typeset(formulas.equation)),
+        Math(",   ".join(condition_texts(model)), r",\qquad ".join(conditions) if all(conditions) else ""),
+    ]
+    if manufactured:
+        blocks.append(Paragraph("The source and the end values are derived so that the solution is:"))
+        blocks += [_named(model, model.unknown, formulas.manufacture), *coefficient_blocks(model, "f")]
+    return blocks
+
+
+def definition_blocks(model: Model) -> list[Block]:
+    formulas = model.statement.formulas
+    blocks: list[Block] = []
+    if formulas.exact.strip() and not formulas.manufacture.strip():
+        blocks += [Paragraph("Exact solution, as given:"), _named(model, model.unknown, formulas.exact)]
+    if formulas.definitions:
+        blocks += [Paragraph("Definitions:"), *(_named(model, *item) for item in formulas.definitions)]
+    return blocks
+
+
+def _named(model: Model, name: str, formula: str) -> Math:
+    latex = model.symbolic.typeset(formula)
+    if "=" in formula.replace("<=", "").replace(">=", ""):
+        return Math(pretty(formula), latex)
+    name = name.partition("(")[0].strip()
+    return Math(f"{name} = {pretty(formula)}", latex and f"{printing.latex_name(name)} = {latex}")
+
+
+def parameter_blocks(model: Model) -> list[Block]:
+    rows = [[p.name, exactly(p.value), p.unit, p.label] for p in model.statement.parameters]
+    return [Table(["parameter", "value", "unit", "meaning"], rows, words=(0, 2, 3))] if rows else []
+
+
+def standard_form(model: Model) -> Math:
+    u, name = model.unknown, printing.latex_name(model.unknown)
+    return Math(f"−(k {u}′)′ + b {u}′ + c {u} = f", rf"-(k\,{name}')' + b\,{name}' + c\,{name} = f")
+
+
+def coefficient_blocks(model: Model, roles: str = "kbcf") -> list[Math]:
+    points = {"c": model.bvp.springs, "f": model.bvp.loads}
+    return [_coefficient(model, role, getattr(model.bound.form, role), points.get(role, ())) for role in roles]
+
+
+def _coefficient(model: Model, role: str, expr: Expr, points: tuple[tuple[float, float], ...]) -> Math:
+    text, latex = pretty(printing.text(expr)), printing.latex(expr)
+    if len(text) > _LONGEST_SHOWN:
+        text, latex = shortened(text, _LONGEST_SHOWN), ""
+    if points:
+        x, shown = model.variable, points[:_MOST_POINT_TERMS]
+        more = [(1.0, " …", r" \ldots")] * (len(points) > len(shown))
+        terms = [(size, *_delta(x, place)) for place, size in shown] + more
+        total = linear_combination([(1.0, text, latex)] * (text != "0") + terms)
+        text, latex = total.text, latex and total.latex
+    elif not expr.has_x and pretty(value := general(value_at(expr, model.values))) != text:
+        text, latex = f"{text} = {pretty(value)}", latex and f"{latex} = {latex_number(value)}"
+    return Math(f"{role} = {text}", latex and f"{role} = {latex}")
+
+
+def _delta(variable: str, place: float) -> tuple[str, str]:
+    argument = linear_combination([(1.0, variable, printing.latex_name(variable)), (-place, "", "")])
+    return f"δ({argument.text})", rf"\delta({argument.latex})"
+
+
+def linear_combination(terms: list[tuple[float, str, str]], digits: int = 6) -> Math:
+    """The sum of weight × symbol, where each symbol comes as text and as LaTeX."""
+    text = latex = ""
+    for weight, symbol, typeset in (term for term in terms if term[0]):
+        size = general(abs(weight), digits)
+        size = "" if size == "1" and symbol else size
+        sign = (" - " if weight < 0 else " + ") if text else "-" * (weight < 0)
+        text += sign.replace("-", "−") + f"{size} {symbol}".strip()
+        latex += sign + r"\,".join(filter(None, [latex_number(size), typeset]))
+    return Math(text or "0", latex or "0")
+
+
+def end_condition(model: Model, end: End) -> Math:
+    """The condition in numbers, scaled so that its highest derivative stands alone."""
+    lead, u, name, x = end.beta or end.alpha, model.unknown, printing.latex_name(model.unknown), general(end.x)
+    terms = [
+        (weight / lead, f"{u}{prime}({pretty(x)})", f"{name}{typeset}({latex_number(x)})")
+        for weight, prime, typeset in ((end.beta, "′", "'"), (end.alpha, "", ""))
+    ]
+    left, right = linear_combination(terms), general(end.gamma / lead)
+    return Math(f"{left.text} = {pretty(right)}", f"{left.latex} = {latex_number(right)}")
+
+
+def understood(model: Model) -> list[Math]:
+    ends = [
+        Math(f"{side}: {_KINDS[end.kind]}, {end_condition(model, end).text}")
+        for side, end in zip(("left", "right"), model.bvp.ends)
+    ]
+    return [standard_form(model), *coefficient_blocks(model), *ends]

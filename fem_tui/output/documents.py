@@ -1,0 +1,167 @@
+"""The results of solve, converge and check, ready for any format."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from fem_tui.core.bvp import Array
+from fem_tui.core.norms import NORMS
+from fem_tui.model.problem import Model
+from fem_tui.output.blocks import Block, Document, Figure, Heading, Math, Paragraph, Records, Table
+from fem_tui.output.curves import Curve, solution_chart
+from fem_tui.output.descriptions import method_label, reference_sentence, run_label, statement_blocks
+from fem_tui.output.numerals import counted, exactly
+from fem_tui.output.rates import NOISE_CAPTION, NORM_LABELS, Trend, error_text, rate_chart, rate_table
+from fem_tui.output.values import flux_sentences, value_records, value_table
+from fem_tui.study.api import values_at
+from fem_tui.study.check import Check
+from fem_tui.study.convergence import Assessed, Row, Study
+from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study, merged
+from fem_tui.study.reference import reference_for
+
+PLOTTED_NORMS = ("l2", "h1", "max", "nodal_max")
+
+
+def note_blocks(notes: Iterable[Note]) -> list[Paragraph]:
+    return [Paragraph(note.text, "warning" if note.code in WARNINGS else "note") for note in notes]
+
+
+def _opening(model: Model, but: str = "") -> list[Block]:
+    values = ", ".join(f"{p.name} = {exactly(p.value)}" for p in model.statement.parameters if p.name != but)
+    return [Heading(model.title, 1), *statement_blocks(model), *([Paragraph(values, "muted")] if values else [])]
+
+
+def _basis_of(model: Model, notes: Sequence[Note]) -> dict[str, Any]:
+    return {"reference": reference_for(model).kind, "notes": [asdict(note) for note in notes]}
+
+
+def error_blocks(level: Assessed) -> list[Block]:
+    errors = [error_text(level.measured, norm) for norm in NORMS]
+    noise = f" {NOISE_CAPTION}" * any(text.startswith("(") for text in errors)
+    return [Table(list(NORM_LABELS.values()), [errors], caption=reference_sentence(level.run.model) + noise)]
+
+
+def solve_document(level: Assessed, at: Array | None = None) -> Document:
+    run = level.run
+    x = run.field.nodes if at is None else at
+
+    def blocks() -> list[Block]:
+        return [
+            *_opening(run.model),
+            Figure(solution_chart([Curve(run_label(run), level)])),
+            value_table(level, x, 26 if at is None else len(x) + 1),
+            Paragraph(f"End fluxes, q = −k {run.model.unknown}′:"),
+            *map(Math, flux_sentences(level)),
+            *error_blocks(level),
+            *note_blocks(explain_run(level)),
+        ]
+
+    def data() -> dict[str, Any]:
+        return {
+            "x": x,
+            "u": run.field.nodal_values if at is None else values_at(run, at),
+            "flux": dict(zip(("left", "right"), run.discrete.flux)),
+            "errors": level.measured.errors,
+            "elements": run.count,
+            "degree": run.field.degree,
+            "estimate": run.adapted.relative_error if run.adapted else None,
+            **_basis_of(run.model, explain_run(level)),
+        }
+
+    return Document(run.model.title, blocks, data, lambda: value_records(level, x))
+
+
+def study_label(study: Study) -> str:
+    settings = study.settings
+    if study.in_degree:
+        return f"{settings.method.upper()} on {counted(settings.elements, settings.mesh + ' element')}"
+    return f"{method_label(settings)} on {settings.mesh} meshes"
+
+
+def _study_data(study: Study) -> dict[str, Any]:
+    rates = {"fitted": study.fitted, "theory": study.theory.rates}
+    return {"rows": [asdict(row) for row in study.rows], **rates, **_basis_of(study.model, explain_study(study))}
+
+
+def _row_records(rows: Sequence[Row]) -> list[list[Any]]:
+    header = ["n", "h", "degree", *(name for norm in NORMS for name in (norm, f"{norm}_rate"))]
+    pairs = ([v for norm in NORMS for v in (row.errors[norm], row.rates and row.rates[norm])] for row in rows)
+    return [header, *([row.n, row.h, row.degree, *cells] for row, cells in zip(rows, pairs))]
+
+
+def study_blocks(study: Study, plot: bool = True) -> list[Block]:
+    trend = Trend.of_study(study)
+    return [
+        Paragraph(f"By {study_label(study)}. {reference_sentence(study.model)}"),
+        rate_table(trend),
+        *([Figure(rate_chart([trend], PLOTTED_NORMS))] if plot else []),
+        *note_blocks(merged(explain_study(study))),
+    ]
+
+
+def converge_document(study: Study) -> Document:
+    return Document(
+        study.model.title,
+        lambda: _opening(study.model) + study_blocks(study),
+        lambda: _study_data(study),
+        lambda: _row_records(study.rows),
+    )
+
+
+def sweep_document(name: str, studies: Sequence[Study]) -> Document:
+    """In JSON the top level holds every row and note, so that a reader of plain `converge` copes."""
+    first, values = studies[0].model, [study.model.values[name] for study in studies]
+    labels = [f"{name} = {exactly(value)}" for value in values]
+
+    def blocks() -> list[Block]:
+        parts = _opening(first, but=name)
+        for label, study in zip(labels, studies):
+            parts += [Heading(label), *study_blocks(study, plot=False)]
+        return [*parts, Figure(rate_chart(list(map(Trend.of_study, studies, labels)), ["l2"]))]
+
+    def data() -> dict[str, Any]:
+        cases = [{"value": value, **_study_data(study)} for value, study in zip(values, studies)]
+        return {
+            "rows": [row | {"value": case["value"]} for case in cases for row in case["rows"]],
+            "reference": "exact" if all(case["reference"] == "exact" for case in cases) else "computed",
+            "notes": [note | {"value": case["value"]} for case in cases for note in case["notes"]],
+            "sweep": {"parameter": name, "cases": cases},
+        }
+
+    def records() -> Records:
+        yield [name, *_row_records([])[0]]
+        for value, study in zip(values, studies):
+            yield from ([value, *row] for row in _row_records(study.rows)[1:])
+
+    return Document(first.title, blocks, data, records)
+
+
+def verdict_blocks(check: Check) -> list[Paragraph]:
+    verdict = Paragraph("Verdict: pass.", "good") if check.passed else Paragraph("Verdict: fail.", "error")
+    return [verdict, *note_blocks(check.notes)]
+
+
+def check_table(check: Check) -> Table:
+    return rate_table(Trend.of_check(check), (*NORMS[:3:-1], *NORMS[:4]), "expected")
+
+
+def check_document(check: Check) -> Document:
+    names = [mesh.table.name for mesh in check.meshes]
+
+    def blocks() -> list[Block]:
+        plot = [Figure(rate_chart([Trend.of_check(check)], ["nodal_max"]))] if any(check.fitted.values()) else []
+        files = Paragraph(f"Files, coarsest first: {', '.join(names)}. {reference_sentence(check.model)}")
+        return [*_opening(check.model), files, check_table(check), *plot, *verdict_blocks(check)]
+
+    def data() -> dict[str, Any]:
+        return {
+            "rows": [asdict(row) | {"file": mesh.table.path} for row, mesh in zip(check.rows, check.meshes)],
+            "fitted": check.fitted,
+            "verdict": "pass" if check.passed else "fail",
+            **_basis_of(check.model, check.notes),
+        }
+
+    def records() -> Records:
+        return [[*row, name] for row, name in zip(_row_records(check.rows), ["file", *names])]
+
+    return Document(check.model.title, blocks, data, records)

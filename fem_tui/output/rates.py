@@ -1,0 +1,114 @@
+"""Errors against mesh size or degree, as a table and as a chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_tui.core.norms import NORMS
+from fem_tui.output.blocks import Table
+from fem_tui.output.chart import Chart, Series
+from fem_tui.output.numerals import MISSING, general, scientific
+from fem_tui.study.check import Check
+from fem_tui.study.convergence import Row, Study
+from fem_tui.study.measure import Measured, Norms
+
+NORM_LABELS = dict(zip(NORMS, ("L²", "H¹", "H¹ semi", "L∞", "nodal L²", "nodal L∞")))
+NOISE_CAPTION = "Errors in brackets are at the level of round-off, or of the reference's own error."
+
+
+@dataclass(frozen=True)
+class Trend:
+    """What a study and a check of the user's files have in common."""
+
+    label: str
+    rows: Sequence[Row]
+    measures: Sequence[Measured]
+    fitted: Norms
+    expected: Norms
+    in_degree: bool = False
+
+    @classmethod
+    def of_study(cls, study: Study, label: str = "") -> "Trend":
+        measures = [level.measured for level in study.levels]
+        return cls(label, study.rows, measures, study.fitted, study.theory.rates, study.in_degree)
+
+    @classmethod
+    def of_check(cls, check: Check) -> "Trend":
+        expected = {norm: check.order if norm.startswith("nodal") else None for norm in NORMS}
+        return cls("your files", check.rows, [mesh.measured for mesh in check.meshes], check.fitted, expected)
+
+
+def error_text(measured: Measured, norm: str) -> str:
+    error = measured.errors[norm]
+    return f"({scientific(error, 2)})" if error and measured.is_noise(norm) else scientific(error)
+
+
+def rate_table(trend: Trend, norms: Sequence[str] = NORMS, expected: str = "theory", with_h: bool = True) -> Table:
+    rated = not trend.in_degree
+
+    def line(lead: list[str], errors: list[str], rates: list[str]) -> list[str]:
+        pairs = [cell for pair in zip(errors, rates) for cell in pair]
+        return [*lead[: 1 + with_h], *pairs] if rated else [lead[0], *errors]
+
+    def rates(values: Norms | None) -> list[str]:
+        return ["" if values is None else _rate_text(values[norm]) for norm in norms]
+
+    rows = [
+        line(
+            [str(row.n if rated else row.degree), general(row.h, 4)],
+            [error_text(measured, norm) for norm in norms],
+            rates(row.rates),
+        )
+        for row, measured in zip(trend.rows, trend.measures)
+    ]
+    blank = [""] * len(norms)
+    footer = [
+        line(["fit", ""], blank, rates(trend.fitted)),
+        line([expected, ""], blank, [general(trend.expected[norm], 3) for norm in norms]),
+    ]
+    header = line(["n" if rated else "degree", "h"], [NORM_LABELS[norm] for norm in norms], ["rate"] * len(norms))
+    noisy = any(cell.startswith("(") for row in rows for cell in row)
+    if not rated:
+        return Table(header, rows, caption=NOISE_CAPTION * noisy)
+    return Table(header, rows, footer, NOISE_CAPTION * noisy, group=2)
+
+
+def _rate_text(rate: float | None) -> str:
+    return MISSING if rate is None else f"{round(rate, 2) + 0.0:.2f}"
+
+
+def rate_chart(trends: Sequence[Trend], norms: Sequence[str]) -> Chart:
+    """Each slope that theory predicts is drawn once, dotted, just under an error that should follow it."""
+    in_degree = trends[0].in_degree
+    series: list[Series] = []
+    slopes: dict[float, Series] = {}
+    for trend in trends:
+        x = np.array([row.degree if in_degree else row.h for row in trend.rows], dtype=float)
+        order = np.argsort(x)
+        for norm in norms:
+            errors = np.array([measured.errors[norm] or np.nan for measured in trend.measures])
+            telling = np.array([bool(measured.signal(norm)) for measured in trend.measures])
+            if not telling.any():
+                continue
+            label = " ".join([NORM_LABELS[norm]] * (len(norms) > 1 or not trend.label) + [trend.label]).strip()
+            points = x[order], errors[order]
+            series.append(Series(label, *points, len(series), points))
+            if (slope := trend.expected[norm]) and telling.sum() > 1 and slope not in slopes:
+                h = np.array([x[telling].min(), x[telling].max()])
+                slopes[slope] = Series("", h, 0.5 * errors[telling][-1] * (h / h[0]) ** slope, None)
+    if slopes:
+        label = f"slope{'s' * (len(slopes) > 1)} {', '.join(general(slope, 3) for slope in slopes)}"
+        first, *others = slopes.values()
+        series += [Series(label, first.x, first.y, None), *others]
+    name = "degree" if in_degree else "h"
+    subject = f"{NORM_LABELS[norms[0]]} error" if len(norms) == 1 else "Error"
+    return Chart(
+        f"{subject} against {name}",
+        "p" if in_degree else "h",
+        tuple(series),
+        log_x=not in_degree,
+        log_y=True,
+        whole_x=in_degree,
+        if_empty="No error above the level of round-off, so there is nothing to plot.",
+    )

@@ -1,0 +1,62 @@
+"""Values at points, beside the reference's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fem_tui.core.bvp import Array
+from fem_tui.output.blocks import Records, Table
+from fem_tui.output.descriptions import reference_label
+from fem_tui.output.numerals import digits_to_tell_apart, general, scientific
+from fem_tui.study.convergence import Assessed
+from fem_tui.study.reference import reference_for
+
+
+def compared(level: Assessed, x: Array) -> tuple[Array, Array, Array]:
+    """The solution, the reference and their difference; NaN where the reference is too poor to tell."""
+    reference, x = reference_for(level.run.model), x.clip(*level.run.field.nodes[[0, -1]])
+    u = level.run.field(x)
+    truth = reference.value(x) if reference.relative_error < 0.1 else np.full(x.shape, np.nan)
+    return u, truth, (u - truth) * (np.nan if level.measured.errors["max"] is None else 1)
+
+
+def value_texts(level: Assessed, x: Array, digits: int = 8) -> list[list[str]]:
+    """Where the solution is 0, the reference's rounding dust is shown as 0 too."""
+    u, truth, errors = compared(level, x)
+    truth = np.where((u == 0) & (abs(truth) < 4e-16 * level.run.field.size), 0.0, truth)
+    errors = np.where(u == truth, 0 * errors, errors)
+    gaps = abs(np.diff(x))
+    places = digits_to_tell_apart(
+        float(abs(x).max(initial=0)), float(gaps[gaps > 0].min(initial=abs(x).max(initial=0)))
+    )
+    return [
+        [general(at, places), general(value, digits), general(true, digits), scientific(error)]
+        for at, value, true, error in zip(x.tolist(), u.tolist(), truth.tolist(), errors.tolist())
+    ]
+
+
+def value_table(level: Assessed, x: Array, most: int) -> Table:
+    """Of more than `most` points, every so many."""
+    model, every = level.run.model, max(1, -(-(len(x) - 1) // (most - 1)))
+    shown = x[np.unique(np.append(np.arange(0, len(x), every), len(x) - 1))]
+    caption = f"One in {every:,} of the {len(x):,} points; CSV and JSON hold them all." if every > 1 else ""
+    header = [model.variable, model.unknown, reference_label(model), "error"]
+    return Table(header, value_texts(level, shown), caption=caption)
+
+
+def value_records(level: Assessed, x: Array) -> Records:
+    yield ["x", "u", "reference", "error"]
+    for start in range(0, len(x), 100_000):
+        part = x[start : start + 100_000]
+        columns: Sequence[Array] = (part, *compared(level, part))
+        yield from zip(*(column.tolist() for column in columns))
+
+
+def flux_sentences(level: Assessed) -> list[str]:
+    """The reactions, with their signs in words."""
+    sentences = []
+    for side, end, flux in zip(("left", "right"), level.run.model.bvp.ends, level.run.discrete.flux):
+        way = "out through" if flux * end.outward > 0 else "in through"
+        meaning = f"{general(abs(flux))} flows {way}" if flux else "nothing flows through"
+        sentences.append(f"q({general(end.x)}) = {general(flux)}: {meaning} the {side} end.")
+    return sentences

@@ -1,0 +1,237 @@
+"""A worked solution, in the order of a hand calculation."""
+
+from typing import Any
+
+import numpy as np
+
+from fem_tui import limits
+from fem_tui.core.bvp import Array
+from fem_tui.errors import InputError
+from fem_tui.model.printing import latex_name
+from fem_tui.output import derivation
+from fem_tui.output.blocks import Block, Document, Figure, Heading, LinearSystem, Math, Paragraph, Records
+from fem_tui.output.curves import basis_chart
+from fem_tui.output.descriptions import linear_combination, run_label
+from fem_tui.output.numerals import by_hand, counted, digits_to_tell_apart, general
+from fem_tui.output.values import flux_sentences, value_table
+from fem_tui.study.convergence import Assessed
+from fem_tui.study.steps import Worked
+
+FOCUS_HEADINGS = ("3. Element matrices and loads", "3. One row of the stencil")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FEW_ELEMENTS = 6
+
+
+class Working:
+    """With a `focus`, one element is followed into the system, of which about `span` rows are shown."""
+
+    def __init__(self, level: Assessed, worked: Worked, focus: int | None = None, span: int = 9) -> None:
+        self._level, self._worked, self._run, self._model = level, worked, level.run, level.run.model
+        self._focus, self._span = focus, max(span, level.run.field.degree + 1)
+        self._nodes, self._degree = level.run.field.nodes, level.run.field.degree
+        self._differences = level.run.method == "fd"
+
+    def document(self) -> Document:
+        heading: list[Block] = [Heading(self._model.title, 1), Paragraph(run_label(self._run), "muted")]
+        return Document(self._model.title, lambda: heading + self.blocks(), self._data, self._records)
+
+    def blocks(self, level: int = 2) -> list[Block]:
+        strong = derivation.strong_form(self._model)
+        if self._differences:
+            steps = [
+                ("1. Strong form and stencil", strong + derivation.stencil(self._run)),
+                ("2. Grid and end rows", [self._mesh(), *self._end_rows()]),
+                (FOCUS_HEADINGS[1], self._stencil_row()),
+            ]
+        else:
+            steps = [
+                ("1. Strong form and weak form", strong + derivation.weak_form(self._run)),
+                ("2. Mesh and shape functions", [self._mesh(), *self._basis()]),
+                (FOCUS_HEADINGS[0], self._elements()),
+            ]
+        steps += [
+            ("4. The system", self._systems()),
+            ("5. Nodal values", [value_table(self._level, self._nodes, 26)]),
+            ("6. Reactions and balance", self._reactions()),
+        ]
+        if not self._differences:
+            steps.append(("7. The solution on each element", self._polynomials()))
+        return [block for title, blocks in steps for block in (Heading(title, level), *blocks)]
+
+    def _names(self, unknowns: range, stem: str = "") -> list[str]:
+        return [(stem or self._model.unknown) + str(index + 1).translate(_SUBSCRIPTS) for index in unknowns]
+
+    def _shown_elements(self) -> list[int]:
+        count = self._run.count
+        if count <= _FEW_ELEMENTS:
+            return list(range(count))
+        return [0, 1, count - 1] if self._focus is None else list(_window(range(count), self._focus, 5))
+
+    def _interval(self, element: int) -> str:
+        start, stop = self._nodes[element : element + 2]
+        digits = digits_to_tell_apart(max(abs(start), abs(stop)), stop - start)
+        return f"[{general(start, digits)}, {general(stop, digits)}]"
+
+    def _mesh(self) -> Paragraph:
+        widths = np.diff(self._nodes)
+        least, most = by_hand(float(widths.min())), by_hand(float(widths.max()))
+        size = f"h = {most}" if least == most else f"h from {least} to {most}"
+        pieces = counted(self._run.count, "cell" if self._differences else "element")
+        listed = f" The nodes are {', '.join(by_hand(x) for x in self._nodes.tolist())}." if len(widths) <= 12 else ""
+        return Paragraph(f"{pieces}, {size}, and {self._worked.size:,} values.{listed}")
+
+    def _basis(self) -> list[Block]:
+        elements = _window(range(self._run.count), self._focus or 0, max(1, 4 // self._degree))
+        unknowns = range(elements.start * self._degree, elements.stop * self._degree + 1)
+        inside = f", with {counted(self._degree - 1, 'inner (Gauss-Lobatto) point')}" if self._degree > 1 else ""
+        text = f"Each shape function is 1 at its own point and 0 at all others, and has degree {self._degree}"
+        chart = basis_chart(self._run, elements, self._names(unknowns, "N"))
+        return [Paragraph(f"{text} on each element{inside}."), Figure(chart, small=True)]
+
+    def _elements(self) -> list[Block]:
+        blocks: list[Block] = []
+        shown = self._shown_elements() if self._focus is None else [self._focus]
+        for element in shown:
+            unknowns = self._worked.unknowns_of(element)
+            rows = f"rows {unknowns.start + 1} {'and' if self._degree == 1 else 'to'} {unknowns.stop}"
+            marked = range(0 if self._focus is None else len(unknowns))
+            matrix, load = self._worked.element(element)
+            blocks += [
+                Paragraph(
+                    f"Element {element + 1:,} of {self._run.count:,}, on {self._interval(element)}, into {rows}:"
+                ),
+                LinearSystem(_texts(matrix), [], _texts(load[None])[0], marked, equation=False),
+            ]
+        if self._focus is None and len(shown) < self._run.count:
+            blocks.append(Paragraph(f"The other {self._run.count - len(shown):,} elements are left out.", "muted"))
+        return blocks
+
+    def _row(self, row: int, reduced: bool) -> Math:
+        near = range(max(0, row - 1), min(self._worked.size, row + 2))
+        weights = self._worked.matrix(near, reduced)[row - near.start].tolist()
+        symbols = [f"{{{latex_name(self._model.unknown)}}}_{{{index + 1}}}" for index in near]
+        left = linear_combination(list(zip(weights, self._names(near), symbols)))
+        end_load = sum(end.load for end, at in zip(self._model.bvp.ends, (0, self._worked.size - 1)) if at == row)
+        right = linear_combination([(float(self._worked.load[row]) + end_load * reduced, "", "")])
+        return Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}")
+
+    def _end_rows(self) -> list[Block]:
+        blocks: list[Block] = []
+        for end, row in zip(self._model.bvp.ends, (0, self._worked.size - 1)):
+            blocks.append(Paragraph(derivation.end_row(self._model, end)))
+            blocks += [] if end.fixed else [self._row(row, reduced=True)]
+        return blocks
+
+    def _stencil_row(self) -> list[Block]:
+        row = self._marked().start if self._focus is not None else 1
+        if self._run.count < 2:
+            return [Paragraph("This grid has no inner point.")]
+        place = f"{self._model.variable} = {general(float(self._nodes[row]))}"
+        return [Paragraph(f"Row {row + 1:,} of {self._worked.size:,}, at {place}:"), self._row(row, reduced=False)]
+
+    def _marked(self) -> range:
+        if self._focus is None:
+            return range(0)
+        row = min(self._focus + 1, self._run.count - 1)
+        return range(row, row + 1) if self._differences else self._worked.unknowns_of(self._focus)
+
+    def _systems(self) -> list[Block]:
+        worked, everything = self._worked, range(self._worked.size)
+        names, values = self._names(everything[:1]) + self._names(everything[-1:]), self._run.field.values[[0, -1]]
+        held = [f"{n} = {by_hand(u)}" for n, u, end in zip(names, values.tolist(), self._model.bvp.ends) if end.fixed]
+        changes = [f"{' and '.join(held)} moved to the right side"] * bool(held)
+        changes += ["the boundary terms added"] * (len(held) < 2)
+        blocks: list[Block] = [Paragraph("Assembled, before the conditions:")]
+        blocks += self._windows(everything, worked.load, reduced=False)
+        if not worked.free:
+            return [*blocks, Paragraph(f"The conditions give {' and '.join(held)}, so nothing is left to solve.")]
+        blocks.append(Paragraph(f"Reduced, with {', and '.join(changes)}:"))
+        return blocks + self._windows(worked.free, worked.reduced_load, reduced=True)
+
+    def _windows(self, rows: range, load: Array, reduced: bool) -> list[Block]:
+        marked = self._marked()
+        if self._focus is not None or len(rows) <= self._span:
+            windows = [_window(rows, (marked.start + marked.stop) // 2, self._span)]
+        else:
+            size = max(self._degree + 1, self._span // 2)
+            windows = [rows[:size], rows[-size:]]
+        return [
+            LinearSystem(
+                _texts(self._worked.matrix(window, reduced)),
+                self._names(window),
+                _texts(load[None, window.start - rows.start : window.stop - rows.start])[0],
+                range(marked.start - window.start, marked.stop - window.start),
+                before=window.start > rows.start,
+                after=window.stop < rows.stop,
+            )
+            for window in windows
+        ]
+
+    def _reactions(self) -> list[Block]:
+        balance, u, x = self._worked.balance, self._model.unknown, self._model.variable
+        parts = (balance.source, balance.taken, balance.outflow)
+        gap = balance.source - balance.taken - balance.outflow
+        closing = "They balance."
+        if abs(gap) > 1e-9 * max(*map(abs, parts), *map(abs, self._run.discrete.flux)):
+            closing = f"They differ by {general(gap, 3)}, since the flux at a singular end comes from the slope."
+        source, taken, outflow = map(general, parts)
+        uptake = f"{taken} is taken up by the terms in b and c, and " if balance.taken else ""
+        return [
+            Paragraph(f"The flux q = −k {u}′, positive along {x}, is what each end's own equation lacks:"),
+            *map(Math, flux_sentences(self._level)),
+            Paragraph(f"The source puts in {source}; {uptake}a net {outflow} leaves through the ends. {closing}"),
+        ]
+
+    def _polynomials(self) -> list[Block]:
+        blocks: list[Block] = []
+        x, name = self._model.variable, latex_name(self._model.variable)
+        for element in self._shown_elements():
+            start, stop = self._nodes[element : element + 2].tolist()
+            # Far from 0, powers of x cancel, and five digits of each would not give the solution back.
+            origin = 0.0 if (max(abs(start), abs(stop)) / (stop - start)) ** self._degree <= 40 else start
+            digits = digits_to_tell_apart(abs(origin), (stop - start) / 1000)
+            shift = linear_combination([(1.0, x, name), (-origin, "", "")], digits)
+            base, typeset = (f"({shift.text})", f"({shift.latex})") if origin else (x, name)
+            symbols = [("", ""), (base, typeset)]
+            symbols += [(base + str(k).translate(_POWERS), f"{typeset}^{{{k}}}") for k in range(2, self._degree + 1)]
+            weights = self._worked.polynomial(element, origin).tolist()
+            total = linear_combination([(weight, *symbol) for weight, symbol in zip(weights, symbols)], 5)
+            where, u = self._interval(element), self._model.unknown
+            latex = rf"{where}:\quad {{{latex_name(u)}}}_h = {total.latex}"
+            blocks.append(Math(f"{where}:  {u} = {total.text}", latex))
+        return blocks
+
+    def _dense(self) -> Array:
+        if self._worked.size > limits.DENSE_UNKNOWNS:
+            raise InputError(
+                f"full matrices are given up to the limit of {limits.DENSE_UNKNOWNS:,} unknowns; use fewer elements.",
+                field="elements",
+            )
+        return self._worked.matrix(range(self._worked.size))
+
+    def _data(self) -> dict[str, Any]:
+        worked, matrix = self._worked, self._dense()
+        return {
+            "nodes": worked.points,
+            "elements": [dict(zip(("matrix", "load"), worked.element(index))) for index in range(self._run.count)],
+            "matrix": matrix,
+            "load": worked.load,
+            "reduced": {"matrix": worked.matrix(worked.free, reduced=True), "load": worked.reduced_load},
+            "u": self._run.field.values,
+            "flux": dict(zip(("left", "right"), self._run.discrete.flux)),
+        }
+
+    def _records(self) -> Records:
+        table = np.column_stack([self._worked.points, self._run.field.values, self._worked.load, self._dense()])
+        return [["x", "u", "load", *(f"a{column + 1}" for column in range(self._worked.size))], *table.tolist()]
+
+
+def _window(items: range, centre: int, size: int) -> range:
+    start = max(items.start, min(centre - size // 2, items.stop - size))
+    return range(start, min(items.stop, start + size))
+
+
+def _texts(matrix: Array) -> list[list[str]]:
+    scale = float(abs(matrix).max(initial=0))
+    return [[by_hand(entry, scale) for entry in row] for row in matrix.tolist()]
