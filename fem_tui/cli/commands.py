@@ -54,7 +54,7 @@ def commands() -> None:
 @shared.method_options
 @shared.tolerance_option
 @click.option("--overlay", metavar="FILE", multiple=True, help="An x,u table from your own code; repeatable.")
-def explore(problem: str | None, overlay: tuple[str, ...], **options: Any) -> None:
+def explore(problem: str | None, overlay: tuple[str, ...], **options: Any) -> int:
     """Open the explorer (the default)."""
     name = _FIRST_PROBLEM if problem is None and options["equation"] is None else problem
     statement = shared.stated(name, options)
@@ -62,7 +62,7 @@ def explore(problem: str | None, overlay: tuple[str, ...], **options: Any) -> No
         raise InputError(f"the explorer needs a terminal. For plain output, use `fem-tui solve {name or '-e ...'}`.")
     from fem_tui.app.launch import launch
 
-    launch(shared.statement_from(name, options) if options["values"] else statement, overlay)
+    return launch(shared.statement_from(name, options) if options["values"] else statement, overlay)
 
 
 @commands.command("list")

@@ -17,7 +17,6 @@ from fem_tui.core.mesh import locate
 from fem_tui.core.quadrature import cuts_within, gauss, point_count, sample_unrounded
 from fem_tui.core.system import BLOCK, System
 
-
 # A factor of an integrand: (order of the derivative, first shape function kept). None stands for 1.
 Factor = tuple[int, int] | None
 V, DV, DV_REST, DDV_REST = (0, 0), (1, 0), (1, 1), (2, 1)

@@ -56,8 +56,12 @@ def built_ins() -> list[Entry]:
     return sorted(entries, key=lambda entry: (ranks.get(entry.group, len(ranks)), entry.group))
 
 
+def user_files() -> list[Path]:
+    return _files(user_folder())
+
+
 def user_problems() -> list[Entry]:
-    return [read_entry(path) for path in _files(user_folder())]
+    return [read_entry(path) for path in user_files()]
 
 
 def read_entry(path: Path) -> Entry:

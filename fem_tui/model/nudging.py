@@ -36,7 +36,7 @@ def nudged(parameter: Parameter, home: Value, direction: int, fine: bool = False
     if parameter.positive and target <= 0:
         target = float(f"{value / 2:.2g}")
     bounds = {to_number(bound, field): bound for bound in (parameter.min, parameter.max) if bound is not None}
-    ahead = {number: stop for number, stop in (bounds | stops).items() if 0 < (number - value) * direction}
+    ahead = {number: stop for number, stop in (bounds | stops).items() if (number - value) * direction > 0}
     ahead.setdefault(target, target)
     limit = parameter.max if direction > 0 else parameter.min
     if not 1e-100 < abs(target or 1) < 1e100 or (limit is not None and to_number(limit, field) == value):

@@ -30,6 +30,19 @@ def whole_window(curves: Sequence[Curve]) -> Window:
     return float(min(nodes[0] for nodes in meshes)), float(max(nodes[-1] for nodes in meshes))
 
 
+def steepest_window(level: Assessed) -> Window:
+    """Around the steepest point of the true solution, wide enough to hold a layer there."""
+    reference, bvp = reference_for(level.run.model), level.run.model.bvp
+    x = points_along(reference.cuts, (bvp.left.x, bvp.right.x))
+    y = reference.value(x)
+    with np.errstate(all="ignore"):
+        slopes = np.nan_to_num(abs(np.diff(y) / np.diff(x)), posinf=0)
+    steepest = int(slopes.argmax())
+    width = min(bvp.length / 4, 8 * float(np.ptp(y)) / slopes[steepest]) if slopes[steepest] else bvp.length
+    width = max(width, 1e-9 * bvp.length)
+    return x[steepest] - width / 2, x[steepest] + width / 2
+
+
 def solution_chart(curves: Sequence[Curve], window: Window | None = None, files: Sequence[UserMesh] = ()) -> Chart:
     window, run = window or whole_window(curves), curves[0].level.run
     series = []

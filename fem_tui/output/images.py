@@ -74,13 +74,14 @@ def _curve(plot: Axes, series: Series, chart: Chart) -> Any:
     style: dict[str, Any] = {"color": _PALETTE[series.index % COLOURS], "linewidth": 1.5 * series.joined}
     mark: dict[str, Any] = {"marker": _MARKS[series.index % len(_MARKS)], "markersize": 3.5}
     if series.marks is not None and (len(series.marks[0]) <= 60 or not series.joined):
-        plot.plot(*series.marks, **style | mark | {"linewidth": 0})
+        plot.plot(*series.marks, linewidth=0, color=style["color"], **mark)
     elif series.tagged:
         style |= mark | {"markevery": (0.03 * (series.index % 5), 0.15)}
     else:
         mark = {}
     plot.plot(series.x, series.y, **style)
-    return plot.plot([], [], **style | mark | {"markevery": None})[0]
+    style.pop("markevery", None)
+    return plot.plot([], [], **style | mark)[0]
 
 
 @lru_cache(maxsize=512)

@@ -74,6 +74,18 @@ def rate_table(trend: Trend, norms: Sequence[str] = NORMS, expected: str = "theo
     return Table(header, rows, footer, NOISE_CAPTION * noisy, group=2)
 
 
+def comparison_rows(
+    trends: Sequence[Trend], measures: Sequence[Measured], norms: Sequence[str], with_h: bool
+) -> list[list[str]]:
+    """Rows that fit a rate table: each case's errors on its own mesh, with the rates fitted to its trend."""
+    rows = []
+    for trend, measured in zip(trends, measures):
+        pairs = [(error_text(measured, norm), _rate_text(trend.fitted[norm])) for norm in norms]
+        cells = [cell for pair in pairs for cell in pair[: 2 - trend.in_degree]]
+        rows.append([trend.label, *[""] * (with_h and not trend.in_degree), *cells])
+    return rows
+
+
 def _rate_text(rate: float | None) -> str:
     return MISSING if rate is None else f"{round(rate, 2) + 0.0:.2f}"
 

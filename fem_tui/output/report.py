@@ -62,7 +62,8 @@ class Report:
                     self.failures.append(f"{', '.join(filter(None, [statement.name, label]))}: {error}")
                     yield Paragraph(self.failures[-1], "error")
                 self.advance()
-        yield from [Heading("To reproduce"), Verbatim(self.command)]
+        yield Heading("To reproduce")
+        yield Verbatim(self.command)
 
 
 def _case_blocks(model: Model, level: int) -> Iterator[Block]:

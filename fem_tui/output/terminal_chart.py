@@ -81,7 +81,7 @@ def _has_marks(series: Series) -> bool:
 
 def _canvas(chart: Chart, x_axis: Axis, y_axis: Axis, marker: str) -> list[list[Cell]]:
     # References lie lowest, and the first series on top.
-    layers = sorted(chart.series[::-1], key=lambda series: (series.index is not None, not series.joined))
+    layers = sorted(chart.series, key=lambda series: (series.index is None, series.joined))[::-1]
     strokes = [Stroke(x_axis.place(s.x), y_axis.place(s.y), _role(s), s.index is None) for s in layers if s.joined]
     grid = paint(strokes, x_axis.cells, y_axis.cells, marker)
     for series in filter(_has_marks, layers):

@@ -12,7 +12,7 @@ Line = list[Span]
 _PICTURES = {code: 0x2400 + code for code in range(32)} | {9: 32, 10: 32, 13: 32, 127: 0x2421}
 _POWERS = {"2": "²", "3": "³", "4": "⁴"}
 _ASCII = str.maketrans("−–·′│┤└┬─┌┐┘⋮⋯²³⁴¹₀₁₂₃₄₅₆₇₈₉▁▂▃▄▅▆▇█é", "--*'|+++-+++:.23410123456789..::||##e")
-_ASCII |= str.maketrans({"″": "''", "∞": "inf", "∫": "int", "½": "1/2", "δ": "delta", "τ": "tau", "…": "..."})
+_SPELT_OUT = str.maketrans({"″": "''", "∞": "inf", "∫": "int", "½": "1/2", "δ": "delta", "τ": "tau", "…": "..."})
 
 
 def plain(text: str) -> str:
@@ -31,7 +31,7 @@ def pretty(formula: str) -> str:
 
 def in_ascii(text: str) -> str:
     """For a stream that cannot carry the signs of print."""
-    return text.translate(_ASCII)
+    return text.translate(_ASCII).translate(_SPELT_OUT)
 
 
 def width_of(line: Line) -> int:

@@ -70,5 +70,6 @@ class Worked:
         in_t[abs(in_t) < 6.0**field.degree * EPS * field.size] = 0
         with np.errstate(all="ignore"):
             t = Polynomial([(origin - start) / (stop - start), 1 / (stop - start)])
-            coefficients, sizes = Polynomial(in_t)(t).coef, Polynomial(abs(in_t))(Polynomial(abs(t.coef))).coef
+            coefficients: Array = Polynomial(in_t)(t).coef
+            sizes: Array = Polynomial(abs(in_t))(Polynomial(np.abs(t.coef))).coef
         return np.where(abs(coefficients) < 1e-13 * sizes[: len(coefficients)], 0.0, coefficients)

@@ -1,0 +1,55 @@
+"""The bars above and below the panels: the problem as written, and notes."""
+
+from collections.abc import Sequence
+
+from fem_tui.app.lines import Lines
+from fem_tui.app.state import State
+from fem_tui.output.blocks import Paragraph
+from fem_tui.output.text import Line, at_most, flowed, plain, pretty, shortened, width_of, wrapped
+
+
+class ProblemBar(Lines):
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self._state: State | None = None
+        self._conditions: Sequence[str] = ()
+
+    def show(self, state: State, conditions: Sequence[str]) -> None:
+        self._state, self._conditions = state, conditions
+        self.redraw()
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        if self._state is None:
+            return []
+        statement, formulas = self._state.statement, self._state.statement.formulas
+        title = [(shortened(plain(statement.name), width // 2), "heading")]
+        title += [(" (unsaved)", "warning")] * self._state.unsaved
+        conditions = list(self._conditions or map(pretty, formulas.conditions))
+        items: list[Line] = [[(shortened(text, width), "")] for text in conditions]
+        if formulas.manufacture.strip():
+            items.append([(shortened(f"made from {pretty(formulas.manufacture)}", width), "muted")])
+        equation = pretty(formulas.equation[:2000])
+        lines = flowed([title, [(shortened(equation, width), "strong")], *items], width, 3)
+        if len(lines) > height:  # a long equation gives way, so that the conditions stay in sight
+            first = [*title, ("   ", ""), (shortened(equation, width - width_of(title) - 3), "strong")]
+            lines = [first, *flowed(items, width, 3)]
+        return at_most(lines + wrapped(statement.description[:2000], width, "muted"), height, width)
+
+
+class NotesBar(Lines):
+    def __init__(self, id: str, more: str = "…") -> None:
+        super().__init__(id)
+        self._notes: Sequence[Paragraph] = ()
+        self._more = more
+
+    def show(self, notes: Sequence[Paragraph]) -> None:
+        self._notes = notes
+        self.redraw()
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        """Each note starts a line if all fit so; else they run on."""
+        lines = [line for note in self._notes for line in wrapped(note.text, width, note.role)]
+        if len(lines) > height:
+            words = [[(word, note.role)] for note in self._notes[:9] for word in plain(note.text).split()]
+            lines = flowed(words, width, 1)
+        return at_most(lines, height, width, self._more)

@@ -1,0 +1,96 @@
+"""Screens that lie over the explorer: a question, the help, and the notice that the terminal is too small."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from rich.cells import set_cell_size
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.content import Content
+from textual.screen import ModalScreen, Screen
+from textual.widgets import Label
+
+from fem_tui.app.lines import ButtonBar, Lines, key_hint
+from fem_tui.output.text import Line, plain, width_of
+
+if TYPE_CHECKING:
+    from fem_tui.app.explorer import Explorer
+
+SMALLEST = (60, 18)
+_COLUMN_WIDTH = 37
+
+
+class Question(ModalScreen[None]):
+    """Each choice is a key, with its label and what it does. Escape or n does nothing."""
+
+    BINDINGS = [Binding(key, f"choose('{key}')", priority=True) for key in ("y", "s", "n", "escape")]
+    app: "Explorer"
+
+    def __init__(self, text: str, choices: Mapping[str, tuple[str, Callable[[], object]]]) -> None:
+        super().__init__()
+        self.text, self._choices = text, {**choices, "n": ("go back", lambda: None)}
+
+    def compose(self) -> ComposeResult:
+        bar = ButtonBar("choices", gap=3)
+        bar.show([(key_hint(key, text), partial(self.action_choose, key)) for key, (text, _) in self._choices.items()])
+        yield Vertical(Label(Content(plain(self.text)[-300:])), bar, id="dialog")
+
+    async def action_choose(self, key: str) -> None:
+        choice, app = self._choices.get("n" if key == "escape" else key), self.app
+        if choice is not None and app.screen is self:
+            app.pop_screen()
+            await app.perform(lambda _: choice[1]())
+
+
+class KeyTable(Lines):
+    def __init__(self, groups: Mapping[str, Sequence[tuple[str, str]]]) -> None:
+        super().__init__("keys")
+        self._groups = groups
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        columns: list[list[Line]] = [[] for _ in range(max(1, min(4, width // _COLUMN_WIDTH)))]
+        for name, keys in self._groups.items():
+            size = max(len(key) for key, _ in keys) + 1
+            rows: list[Line] = [[(key.ljust(size), "key"), (" " + title, "")] for key, title in keys]
+            min(columns, key=len).extend([[(name, "heading")], *rows, []])
+        size = min(width // len(columns), _COLUMN_WIDTH + 6)
+        lines = [
+            [span for cell in row for span in (*cell, (set_cell_size("", size - width_of(cell)), ""))]
+            for row in zip_longest(*columns, fillvalue=[])
+        ][:-1]
+        self.caption([("Keys", "strong")], [("↑↓ scroll  " * (len(lines) > height) + "esc close", "muted")])
+        return lines
+
+
+class Help(ModalScreen[None]):
+    BINDINGS = [
+        Binding("escape,q,question_mark,enter,f1", "app.pop_screen", priority=True),
+        *(
+            Binding(key, f"scroll({rows})", priority=True)
+            for key, rows in (("up", -1), ("down", 1), ("pageup", -15), ("pagedown,space", 15))
+        ),
+    ]
+
+    def __init__(self, groups: Mapping[str, Sequence[tuple[str, str]]]) -> None:
+        super().__init__()
+        self._table = KeyTable(groups)
+
+    def compose(self) -> ComposeResult:
+        yield self._table
+
+    def action_scroll(self, rows: int) -> None:
+        self._table.jump_to(self._table.scroll_offset.y + rows)
+
+    def on_click(self) -> None:
+        if self.app.screen is self:
+            self.app.pop_screen()
+
+
+class TooSmall(Screen[None]):
+    BINDINGS = [Binding("q,ctrl+c", "app.quit", priority=True)]
+
+    def compose(self) -> ComposeResult:
+        yield Label(f"The terminal is too small. Make it at least {SMALLEST[0]}x{SMALLEST[1]}, or press q to quit.")

@@ -1,0 +1,191 @@
+"""The screen on which a problem is typed. Every keystroke changes the app's state, and so re-solves."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical
+from textual.screen import Screen
+from textual.widgets import Input, Label, TextArea
+
+from fem_tui.app import form, storage
+from fem_tui.app.bars import NotesBar
+from fem_tui.app.lines import ButtonBar, key_hint
+from fem_tui.app.pages import Page
+from fem_tui.app.panel import Panel
+from fem_tui.app.panes import Pane
+from fem_tui.app.results import cause
+from fem_tui.app.state import EDITOR_TAB, NEW_PROBLEM
+from fem_tui.app.text_field import TextField, TextLines
+from fem_tui.errors import FemTuiError, InputError, listing
+from fem_tui.model.random_solution import random_solution
+from fem_tui.model.statement import Statement
+from fem_tui.output.blocks import Block, Paragraph, Verbatim
+
+if TYPE_CHECKING:
+    from fem_tui.app.explorer import Explorer
+
+KEYS = [
+    ("escape", "esc", "done", "close"),
+    ("enter", "enter", "next line", "advance"),
+    ("ctrl+r", "^r", "random solution", "randomise"),
+    ("ctrl+s", "^s", "save", "save"),
+    ("ctrl+z", "^z", "undo", "travel(False)"),
+    ("ctrl+y", "^y", "redo", "travel(True)"),
+]
+
+
+class Editor(Screen[None]):
+    AUTO_FOCUS = None
+    BINDINGS = [
+        *(Binding(key, action, priority=True) for key, _, _, action in KEYS),
+        *(Binding(key, f"move({step}, False)", priority=True) for key, step in (("shift+tab", -1), ("tab", 1))),
+        *(Binding(key, f"move({step}, True)", priority=True) for key, step in (("up", -1), ("down", 1))),
+    ]
+    app: "Explorer"
+
+    def __init__(self, statement: Statement) -> None:
+        super().__init__()
+        self._new = statement.formulas == NEW_PROBLEM.formulas
+        self._conditions_follow = self._new
+        self._known = {parameter.name: parameter for parameter in statement.parameters}
+        self._seed = 0
+        self._texts: dict[str, str] = {}  # as last exchanged with the state
+        self._labels = {row: Label(label) for row, (label, _) in form.ROWS.items()}
+        self._inputs = {
+            row: TextLines(row, example) if row == "definitions" else TextField(row, example)
+            for row, (_, example) in form.ROWS.items()
+        }
+        self._understood, self._plot = Panel("understood"), Panel("plot")
+        self._notes, self._footer = NotesBar("notes"), ButtonBar("footer")
+
+    def compose(self) -> ComposeResult:
+        rows = (Horizontal(self._labels[row], widget, id=f"row-{row}") for row, widget in self._inputs.items())
+        frame = Vertical(*rows, id="form")
+        frame.border_title = "New problem" if self._new else "Edit the problem"
+        yield from (frame, Horizontal(self._understood, self._plot, id="preview"), self._notes, self._footer)
+
+    def on_mount(self) -> None:
+        self.reread()
+        self._enter("equation")
+        self._footer.show([(key_hint(key, text), partial(self.run_action, action)) for _, key, text, action in KEYS])
+
+    def reread(self) -> None:
+        """Fill the form from the state, leaving alone what already says the same."""
+        statement = self.app.state.statement
+        for row, text in form.texts_of(statement).items():
+            widget = self._inputs[row]
+            if row in self._texts and form.with_text(statement, row, self._texts[row], self._known) == statement:
+                continue
+            self._texts[row] = text
+            if isinstance(widget, TextField):
+                widget.value, widget.cursor_position = text, len(text)
+            else:
+                widget.text = text
+
+    def _take_typing(self) -> None:
+        for row, widget in self._inputs.items():
+            text = widget.value if isinstance(widget, TextField) else widget.text
+            if text != self._texts[row]:
+                self._texts[row] = text
+                self._conditions_follow &= not row.startswith("condition")
+                statement = form.with_text(self.app.state.statement, row, text, self._known)
+                follows = self._conditions_follow and row == "equation"
+                self.app.message = None
+                self._change(form.with_matching_conditions(statement) if follows else statement, row, follows)
+
+    def _change(self, statement: Statement, stroke: str = "", reread: bool = True) -> None:
+        self.app.change(self.app.state.with_statement(statement), stroke)
+        if reread:
+            self.reread()
+
+    def on_input_changed(self, _: Input.Changed) -> None:
+        self._take_typing()
+
+    def on_text_area_changed(self, _: TextArea.Changed) -> None:
+        self._take_typing()
+
+    def _enter(self, row: str) -> None:
+        """In a new problem the starting text is selected, so that typing replaces it."""
+        widget = self._inputs[row]
+        self.app.history.end_stroke()
+        self.set_focus(widget)
+        if isinstance(widget, TextField):
+            widget.cursor_position = len(widget.value)
+            starting = self._texts["equation"] == NEW_PROBLEM.formulas.equation if row == "equation" else False
+            if self._new and (starting or (row.startswith("condition") and widget.value.endswith(") = 0"))):
+                widget.select_all()
+
+    def action_move(self, step: int, by_line: bool) -> None:
+        self._take_typing()
+        widget, rows = self.focused, list(self._inputs)
+        if (
+            by_line
+            and isinstance(widget, TextLines)
+            and 0 <= widget.cursor_location[0] + step < widget.document.line_count
+        ):
+            widget.move_cursor_relative(rows=step)
+        else:
+            self._enter(rows[(rows.index(widget.id) + step) % len(rows)] if widget and widget.id in rows else rows[0])
+
+    def action_advance(self) -> None:
+        self._take_typing()
+        statement, widget = self.app.state.statement, self.focused
+        completed = form.with_missing_parameters(statement)
+        if isinstance(widget, TextLines) and widget.document.get_line(widget.cursor_location[0]).strip():
+            widget.insert("\n")  # its names may be defined on the lines to come
+            return
+        if completed != statement:
+            self._change(completed)
+        self.action_move(1, by_line=False)
+
+    async def action_randomise(self) -> None:
+        def pick(app: "Explorer") -> None:
+            self._take_typing()
+            statement = app.state.statement
+            self._change(statement.with_formulas(manufacture=random_solution(statement, self._seed + 1)))
+            self._seed += 1
+            app.say(f"Random solution number {self._seed}; it meets the conditions. Clear Manufacture to go back.")
+
+        await self.app.perform(pick)
+
+    async def action_travel(self, forward: bool) -> None:
+        self._take_typing()
+        await self.app.perform(lambda app: app.travel(forward))
+
+    def action_close(self) -> None:
+        self._take_typing()
+        self.app.close_editor()
+
+    async def action_save(self) -> None:
+        self.action_close()
+        await self.app.perform(storage.save)
+
+    def draw(self) -> None:
+        app, page = self.app, self.app.page
+        if page is None or page.view.tab != EDITOR_TAB:
+            return
+        error, marker = page.error, app.preferences.marker_in_use
+        for row, label in self._labels.items():
+            label.set_class(isinstance(error, InputError) and form.row_of(error) == row, "at-fault")
+        plot = page.panes["top"] if page.stale or not error else Pane("No result yet")
+        self._plot.show(replace(plot, footnote=plot.footnote.partition(" against")[0]), page.stale, marker)
+        self._understood.show(self._complaint(error) if error else page.panes["left"], False, marker)
+        self._notes.show(self._remarks(page))
+
+    def _complaint(self, error: FemTuiError) -> Pane:
+        if not isinstance(error, InputError):
+            return Pane("No solution", variants=[[Paragraph(str(error), "error")]])
+        width = max(20, self._understood.room.width)
+        blocks: list[Block] = [*map(Verbatim, error.excerpt(width)), Paragraph(cause(error), "error")]
+        return Pane("Not understood", variants=[blocks], tight=True)
+
+    def _remarks(self, page: Page) -> list[Paragraph]:
+        if self.app.message:
+            return [self.app.message]
+        if isinstance(page.error, InputError) and (names := page.error.undefined):
+            kind = "a parameter" if len(names) == 1 else "parameters"
+            return [Paragraph(f"Press enter to make {listing(names[:8])} {kind}, of value 1.", "accent")]
+        return [Paragraph("Working…", "warning")] if self.app.busy else [] if page.error else list(page.notes)

@@ -1,0 +1,120 @@
+"""Commands that write results to files, and that read the user's own results."""
+
+import glob
+import os
+import shlex
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fem_tui.app import storage
+from fem_tui.app.results import Results
+from fem_tui.app.state import State, View
+from fem_tui.app.watcher import stamp
+from fem_tui.errors import FemTuiError, InputError
+from fem_tui.files import write_atomically
+from fem_tui.output import documents
+from fem_tui.output.blocks import Document, Figure
+from fem_tui.output.formats import IMAGES, format_of, write
+from fem_tui.output.working import Working
+
+if TYPE_CHECKING:
+    from fem_tui.app.explorer import Explorer
+
+
+def _write_later(app: "Explorer", path: Path, work: Callable[[Results], str]) -> None:
+    """`work` returns what the message should add."""
+    state, maker = app.state, app.worker.maker
+
+    def job() -> None:
+        try:
+            if state.broken or state.rejected:
+                raise FemTuiError("the result is stale. Mend the error first.")
+            remark = work(Results(maker.solver, state))
+            outcome = f"Wrote {os.path.abspath(path)}. {remark}", "warning" if remark else "good"
+        except Exception as error:  # the worker must outlive any job
+            outcome = f"Nothing was written: {error if isinstance(error, FemTuiError) else repr(error)}", "error"
+        app.say_later(*outcome)
+
+    app.say(f"Writing {path}…", "warning")
+    app.worker.enqueue(job)
+
+
+def report(app: "Explorer") -> None:
+    async def answered(text: str) -> None:
+        path = Path(storage.unquoted(text))
+        format_of(path, ("html",))
+
+        def work(results: Results) -> str:
+            from fem_tui.output.report import Report, command_for
+
+            statement, sweep, pinned = results.state.statement, results.state.sweep, results.state.pinned
+            subjects = [(statement, sweep), *([(pinned, None)] if pinned else [])]
+            outputs = [path, path.with_stem(f"{path.stem}-pinned")]
+            made = Report(subjects, "\n".join(command_for(*each, out) for each, out in zip(subjects, outputs)))
+            write_atomically(path, made.html())
+            return " ".join(made.failures)
+
+        await storage.replacing(app, path, lambda: _write_later(app, path, work))
+
+    hint = "The whole study of this problem, as one web page that prints well."
+    app.main.ask("Report", f"{storage.file_stem(app.state.statement)}.html", hint, answered)
+
+
+def export(app: "Explorer") -> None:
+    view, slot = app.view, app.main.panel.id or "top"
+
+    async def answered(text: str) -> None:
+        path = Path(storage.unquoted(text))
+        kind = format_of(path)
+
+        def work(results: Results) -> str:
+            document = _document(results, view)
+            if kind in IMAGES:
+                panes = app.worker.maker(results.state, view).panes
+                charts = [pane.chart for pane in (panes.get(slot), *panes.values()) if pane and pane.chart]
+                document = replace(document, blocks=lambda: [Figure(charts[0])]) if charts else document
+            write(document, path, kind)
+            return " ".join(results.troubles)
+
+        await storage.replacing(app, path, lambda: _write_later(app, path, work))
+
+    hint = "The ending picks the format. This tab's table: .csv .md .tex .json .txt .html; its plot: .svg .pdf .png"
+    app.main.ask("Export", f"{storage.file_stem(app.state.statement)}-{view.tab.lower()}.csv", hint, answered)
+
+
+def _document(results: Results, view: View) -> Document:
+    state = results.state
+    if view.tab == "Steps":
+        return Working(results.level, results.solver.worked(results.run)).document()
+    if view.tab not in ("Overview", "Convergence"):
+        return documents.solve_document(results.level)
+    if results.check:
+        return documents.check_document(results.check)
+    if state.sweep:
+        cases = (state.statement.with_values({state.sweep[0]: value}) for value in state.sweep[1])
+        return documents.sweep_document(state.sweep[0], [results.solver.study(case, state.in_degree) for case in cases])
+    return documents.converge_document(results.solver.study(state.statement, state.in_degree))
+
+
+def with_files(state: State, names: Iterable[str]) -> State:
+    paths: list[str] = []
+    for name in map(os.path.expanduser, names):
+        found = [name] if os.path.exists(name) else sorted(glob.glob(name))
+        if not found:
+            raise InputError("there is no such file.", path=name)
+        paths += found
+    return replace(state, files=tuple((path, stamp(path)) for path in dict.fromkeys(paths)))
+
+
+def overlay(app: "Explorer") -> None:
+    def answered(text: str) -> None:
+        try:
+            names = [text.strip()] if os.path.exists(text.strip()) else shlex.split(text, posix=os.name == "posix")
+        except ValueError:
+            raise InputError("a quote is not closed.") from None
+        app.change(with_files(app.state, names))
+
+    hint = "Files of x and u from your own program, one a mesh, such as out*.csv. An empty answer removes them."
+    app.main.ask("Check", shlex.join(path for path, _ in app.state.files), hint, answered)

@@ -1,0 +1,155 @@
+"""The values in the sidebar, parameters and settings alike, and what keys do to each."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fem_tui import limits
+from fem_tui.app.state import Rejected, State
+from fem_tui.errors import InputError
+from fem_tui.model.nudging import next_preset, nudged
+from fem_tui.model.statement import Parameter, Value
+from fem_tui.output.numerals import exactly
+from fem_tui.settings import MESH_KINDS, METHODS, Settings, read_count, read_counts, read_tolerance
+
+PARAMETER = "parameter "
+USUAL_TOLERANCE = 1e-8
+_SETTINGS = {
+    "method": "fem, fd or supg",
+    "degree": f"1 to {limits.DEGREE}",
+    "mesh": "where the nodes go",
+    "elements": "+ doubles, - halves",
+    "tol": "adapt to a tolerance",
+    "meshes": "those in the table",
+}
+_CHOICES = {"method": METHODS, "mesh": MESH_KINDS}
+_CHOSEN_BY_TOLERANCE = ("degree", "mesh", "elements")
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str  # as an InputError names it
+    name: str
+    text: str
+    unit: str = ""
+    label: str = ""
+    idle: bool = False  # it has no effect on the curve just now
+
+    @property
+    def is_parameter(self) -> bool:
+        return self.key.startswith(PARAMETER)
+
+
+def fields_of(state: State) -> list[Field]:
+    settings, swept = state.statement.settings, state.sweep and state.sweep[0]
+    fields = [
+        Field(PARAMETER + p.name, p.name, exactly(p.value), p.unit, p.label, idle=p.name == swept)
+        for p in state.statement.parameters
+    ]
+    for key, label in _SETTINGS.items():
+        idle = key in _CHOSEN_BY_TOLERANCE if settings.tol else key == "degree" and settings.method == "fd"
+        fields.append(Field(key, key, _setting_text(getattr(settings, key)), label=label, idle=idle))
+    bad = state.rejected
+    return [replace(field, text=bad.text) if bad and bad.field == field.key else field for field in fields]
+
+
+def _setting_text(value: Any) -> str:
+    return "off" if value is None else ",".join(map(str, value)) if isinstance(value, tuple) else exactly(value)
+
+
+def parameter_of(state: State, key: str) -> Parameter | None:
+    return next((p for p in state.statement.parameters if PARAMETER + p.name == key), None)
+
+
+def _home(state: State, parameter: Parameter) -> Value:
+    return next((p.value for p in state.origin.parameters if p.name == parameter.name), 1)
+
+
+def _with_value(state: State, parameter: Parameter, value: Value) -> State:
+    """Setting a swept parameter ends the sweep, or the change would not be seen."""
+    changed = state.with_statement(state.statement.with_values({parameter.name: value}), PARAMETER + parameter.name)
+    return replace(changed, sweep=None) if state.sweep and state.sweep[0] == parameter.name else changed
+
+
+def with_setting(state: State, key: str, value: Any) -> State:
+    old = state.statement.settings
+    settings = replace(old, tol=None) if value is None else old.changed(**{key: value})
+    settings.require_size([settings.elements, *settings.meshes], limits.APP_UNKNOWNS)
+    return state.with_statement(replace(state.statement, settings=settings), key)
+
+
+def nudge(state: State, key: str, direction: int, fine: bool = False) -> State:
+    if parameter := parameter_of(state, key):
+        return _with_value(state, parameter, nudged(parameter, _home(state, parameter), direction, fine))
+    return with_setting(state, key, _next_setting(state.statement.settings, key, direction))
+
+
+def _next_setting(settings: Settings, key: str, direction: int) -> Any:
+    value = getattr(settings, key)
+    if key in _CHOICES:
+        return _CHOICES[key][(_CHOICES[key].index(value) + direction) % len(_CHOICES[key])]
+    if key == "meshes":
+        return value if direction < 0 and value[0] == 1 else tuple(_scaled(count, direction) for count in value)
+    if key == "tol":  # right asks for more, as on every other row
+        digits = max(1, round(-math.log10(value))) + direction if value else 2 * (direction > 0)
+        return float(f"1e-{min(digits, 14)}") if digits > 1 else None
+    return max(1, min(value + direction, limits.DEGREE if key == "degree" else math.inf))
+
+
+def _scaled(count: int, direction: int) -> int:
+    return count * 2 if direction > 0 else max(1, count // 2)
+
+
+def refine(state: State, direction: int) -> State:
+    return with_setting(state, "elements", _scaled(state.statement.settings.elements, direction))
+
+
+def preset(state: State, key: str, direction: int) -> State:
+    parameter = parameter_of(state, key)
+    if parameter is None:
+        return refine(state, direction) if key == "elements" else nudge(state, key, direction)
+    if not parameter.presets:
+        raise InputError(f"{parameter.name} has no presets; use the arrow keys, or enter to type a value.")
+    return _with_value(state, parameter, next_preset(parameter, direction))
+
+
+def typed(state: State, key: str, text: str) -> State:
+    """A bad value is kept, so that it can be shown beside its message."""
+    text = text.strip()
+    if parameter := parameter_of(state, key):
+        return _with_value(state, parameter, number_or_formula(text))
+    try:
+        return with_setting(state, key, _read_setting(key, text))
+    except InputError as error:
+        return replace(state, rejected=Rejected(key, text, error.message))
+
+
+def number_or_formula(text: str) -> Value:
+    """Plain numbers are saved as numbers; anything else is left for the formula reader to judge."""
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    if not (text.isascii() and "_" not in text and 1e-300 < abs(number) < 1e300):
+        return 0 if text == "0" else text
+    return int(number) if text.lstrip("+-").isdigit() and abs(number) < 1e15 else number
+
+
+def _read_setting(key: str, text: str) -> Any:
+    if key in _CHOICES:
+        return text.lower()
+    if key == "tol":
+        return None if text.lower() in ("", "off", "none") else read_tolerance(text)
+    return read_counts(text, key) if key == "meshes" else read_count(text, key)
+
+
+def reset(state: State, key: str) -> State:
+    if parameter := parameter_of(state, key):
+        return _with_value(state, parameter, _home(state, parameter))
+    return with_setting(state, key, getattr(state.origin.settings, key))
+
+
+def reset_all(state: State) -> State:
+    values = {parameter.name: _home(state, parameter) for parameter in state.statement.parameters}
+    statement = replace(state.statement.with_values(values), settings=state.origin.settings)
+    return replace(state.with_statement(statement), sweep=None)

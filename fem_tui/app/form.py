@@ -1,0 +1,94 @@
+"""A statement as the texts of the editor's form, and back."""
+
+import re
+from dataclasses import replace
+
+from fem_tui.app.fields import number_or_formula
+from fem_tui.app.state import NEW_PROBLEM
+from fem_tui.errors import InputError
+from fem_tui.model.nudging import split_list
+from fem_tui.model.statement import Parameter, Statement
+from fem_tui.model.symbolic import interpret
+from fem_tui.model.tokens import normal_name
+from fem_tui.output.numerals import exactly
+from fem_tui.output.text import plain
+
+# By the row's id: its label, and what shows while it is empty.
+ROWS = {
+    "equation": ("Equation", "as on paper: -(k*u')' + u = sin(pi*x)"),
+    "condition-1": ("Condition 1", "u(0) = 0"),
+    "condition-2": ("Condition 2", "u'(1) = 0, or -k*u'(1) = h*(u(1) - 20)"),
+    "parameters": ("Parameters", "k = 2, h = 10; or use a new name above, and press enter"),
+    "definitions": ("Definitions", "optional, one a line: k = piecewise(x < 1/2, 1, 10)"),
+    "exact": ("Exact", "optional: the solution, if you know it"),
+    "manufacture": ("Manufacture", "optional: a solution to derive f from; ctrl+r picks one"),
+    "variable": ("Variable", "x"),
+    "title": ("Title", "Untitled problem"),
+}
+_PRIMED = re.compile(r"(theta|phi|psi|[^\W\d_])\s*['′″’]")
+
+
+def texts_of(statement: Statement) -> dict[str, str]:
+    formulas = statement.formulas
+    first, *others = formulas.conditions or ("",)
+    texts = {
+        "equation": formulas.equation,
+        "condition-1": first,
+        "condition-2": ", ".join(others),
+        "parameters": ", ".join(_pair(p.name, exactly(p.value)) for p in statement.parameters),
+        "exact": formulas.exact,
+        "manufacture": formulas.manufacture,
+        "variable": formulas.variable,
+        "title": statement.title,
+    }
+    definitions = "\n".join(plain(_pair(*item)) for item in formulas.definitions)
+    return {row: plain(text) for row, text in texts.items()} | {"definitions": definitions}
+
+
+def _pair(name: str, text: str) -> str:
+    return f"{name} = {text}" if text else name
+
+
+def _pairs(parts: list[str]) -> list[tuple[str, str]]:
+    """Half-typed entries are kept as they are, for the model to complain about."""
+    return [(name.strip(), text.strip()) for name, _, text in (part.partition("=") for part in parts if part.strip())]
+
+
+def with_text(statement: Statement, row: str, text: str, known: dict[str, Parameter]) -> Statement:
+    """`known` keeps each parameter's unit and presets while its name is being retyped."""
+    if row == "title":
+        return replace(statement, title=text.strip())
+    if row == "parameters":
+        entries = [(normal_name(name), number_or_formula(value)) for name, value in _pairs(split_list(text))]
+        listed = (replace(known.get(name) or Parameter(name, value), value=value) for name, value in entries)
+        return replace(statement, parameters=tuple(listed))
+    if row == "definitions":
+        return statement.with_formulas(definitions=tuple(_pairs(text.split("\n"))))
+    if row.startswith("condition"):
+        texts = texts_of(statement) | {row: text}
+        return statement.with_formulas(conditions=(texts["condition-1"], texts["condition-2"]))
+    return statement.with_formulas(**{row: text})
+
+
+def with_matching_conditions(statement: Statement) -> Statement:
+    """A new problem's starting conditions follow the name of the unknown, so that y'' works at once."""
+    match = _PRIMED.search(statement.formulas.equation)
+    conditions = (text.replace("u", match[1] if match else "u") for text in NEW_PROBLEM.formulas.conditions)
+    return statement.with_formulas(conditions=tuple(conditions))
+
+
+def with_missing_parameters(statement: Statement) -> Statement:
+    """Each name that the formulas leave undefined becomes a parameter of value 1."""
+    for _ in ROWS:
+        try:
+            interpret(statement.formulas, tuple(parameter.name for parameter in statement.parameters))
+            break
+        except InputError as error:
+            statement = statement.with_values(dict.fromkeys(error.undefined, 1))
+    return statement
+
+
+def row_of(error: InputError) -> str:
+    kind, _, name = (error.field or "equation").partition(" ")
+    row = {"condition": f"condition-{min(name, '2')}", "conditions": "condition-2"}.get(kind)
+    return row or next((each for each in (kind, kind + "s") if each in ROWS), "")

@@ -1,0 +1,117 @@
+"""The base of the explorer's widgets: styled lines, drawn only where visible. No text is read as markup."""
+
+from collections.abc import Callable, Sequence
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.text import Text
+from textual import events
+from textual.geometry import Size
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from fem_tui.app.colours import role_styles
+from fem_tui.output.text import Line
+
+
+class Lines(ScrollView, can_focus=False):
+    """Subclasses give `compose_lines`; call `redraw` when what it depends on has changed."""
+
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self.lines: list[Line] = []
+        self.faded = False
+        self._drawn_for: tuple[Size, str, bool] | None = None
+        self._captions: tuple[Line, Line, str] = ([], [], "")
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    @property
+    def room(self) -> Size:
+        return self.scrollable_content_region.size
+
+    def redraw(self) -> None:
+        room = self.room
+        if not room.width:
+            return
+        lines, drawn_for = self.compose_lines(*room), (room, self.app.theme, self.faded)
+        if (lines, drawn_for) != (self.lines, self._drawn_for):
+            self.lines, self._drawn_for = lines, drawn_for
+            # A constant size for all that fits spares a new layout on every change.
+            self.virtual_size = Size(0, len(lines) if len(lines) > room.height else 0)
+            self.refresh()
+
+    def on_resize(self) -> None:
+        if self._drawn_for is None or self._drawn_for[0] != self.room:
+            self.redraw()
+
+    def caption(self, title: Line, footnote: Line) -> None:
+        if self._captions != (title, footnote, self.app.theme):
+            self._captions, styles = (title, footnote, self.app.theme), role_styles(self.app.theme)
+            self.border_title, self.border_subtitle = (
+                Text.assemble(*((text, styles[role]) for text, role in line)) if line else None
+                for line in (title, footnote)
+            )
+
+    def render_line(self, y: int) -> Strip:
+        styles, row = role_styles(self.app.theme, self.faded), y + self.scroll_offset.y
+        line = self.lines[row] if row < len(self.lines) else []
+        strip = Strip([Segment(text, styles[role]) for text, role in line])
+        return strip.adjust_cell_length(self.size.width, styles[""])
+
+    def reveal(self, first: int, last: int) -> None:
+        """Scroll as little as shows these rows."""
+        top = min(first, max(self.scroll_offset.y, last + 1 - self.room.height))
+        self.jump_to(top)
+
+    def jump_to(self, row: int) -> None:
+        row = max(0, min(row, len(self.lines) - self.room.height))
+        if row != self.scroll_offset.y:
+            self.scroll_to(y=row, animate=False, immediate=True, force=True)
+
+    def spot(self, event: events.MouseEvent) -> tuple[int, int] | None:
+        """The column and the line under the mouse."""
+        offset = event.get_content_offset(self)
+        return None if offset is None else (offset.x, offset.y + self.scroll_offset.y)
+
+
+Button = tuple[Line, Callable[[], object] | None]
+
+
+class ButtonBar(Lines):
+    """One row of items that can be clicked. Items that do not fit are dropped, all but the last `keep`."""
+
+    def __init__(self, id: str | None = None, gap: int = 2, keep: int = 0) -> None:
+        super().__init__(id)
+        self._gap, self._keep = gap, keep
+        self._buttons: Sequence[Button] = ()
+        self._spots: list[tuple[range, Callable[[], object] | None]] = []
+
+    def show(self, buttons: Sequence[Button]) -> None:
+        self._buttons = buttons
+        self.redraw()
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        buttons = [(line, action, sum(cell_len(text) for text, _ in line)) for line, action in self._buttons]
+        while len(buttons) > self._keep and sum(size + self._gap for *_, size in buttons) - self._gap > width:
+            del buttons[-1 - self._keep]
+        row: Line = []
+        self._spots, column = [], 0
+        for line, action, size in buttons:
+            row += [*line, (" " * self._gap, "")]
+            self._spots.append((range(column, column + size), action))
+            column += size + self._gap
+        return [row]
+
+    def on_click(self, event: events.Click) -> None:
+        spot = self.spot(event)
+        for columns, action in self._spots:
+            if spot and action and spot[0] in columns:
+                self.app.call_later(action)
+
+
+def key_hint(key: str, meaning: str) -> Line:
+    return [(key, "key"), (f" {meaning}", "muted")]

@@ -1,0 +1,85 @@
+"""A bordered panel that shows one pane: a chart fitted to its size, or text that scrolls."""
+
+from dataclasses import dataclass
+
+from textual import events
+from textual.message import Message
+
+from fem_tui.app.lines import Lines
+from fem_tui.app.panes import Pane
+from fem_tui.output.blocks import Table
+from fem_tui.output.terminal import fits, render
+from fem_tui.output.terminal_chart import Drawing, draw, legend
+from fem_tui.output.text import Line, at_most, plain, shortened, width_of
+
+_BORDER_ROOM = 3  # how much narrower than the text a caption must be
+
+
+class Panel(Lines):
+    @dataclass
+    class Pointed(Message):
+        """A click, or a turn of the wheel, with the x under the mouse if the chart runs along the interval."""
+
+        panel: "Panel"
+        x: float | None
+        zoom: int = 0
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self.pane: Pane | None = None
+        self._marker = "braille"
+        self._drawing = Drawing([])
+
+    def show(self, pane: Pane, stale: bool, marker: str) -> None:
+        self.pane, self.faded, self._marker = pane, stale, marker
+        self.redraw()
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        pane = self.pane
+        if pane is None:
+            return []
+        room = width - _BORDER_ROOM
+        title: Line = [("stale", "selected"), (" ", "")] * self.faded
+        title.append((shortened(plain(pane.title), room - width_of(title)), "strong"))
+        footnote = plain(pane.footnote)
+        if pane.chart is None:
+            lines = self._text(pane, width)
+            footnote = "  ".join(filter(None, [footnote, "PgDn more" * (len(lines) > height)]))
+        else:
+            lines = legend(pane.chart, width, self._marker)
+            if len(lines) == 1 and width_of(title) + 2 + width_of(lines[0]) <= room:
+                title, lines = [*title, ("  ", ""), *lines[0]], []
+            lines = at_most(lines, max(1, height // 4), width)
+            self._drawing = draw(pane.chart, width, height - len(lines), self._marker)
+            lines += self._drawing.lines
+        self.caption(title, [(shortened(footnote, room), "muted")] * bool(footnote))
+        return lines
+
+    def _text(self, pane: Pane, width: int) -> list[Line]:
+        fitting = (each for each in pane.variants if all(fits(b, width) for b in each if isinstance(b, Table)))
+        lines = render(next(fitting, pane.variants[-1]), width, self._marker)
+        return [line for line in lines if line] if pane.tight else lines
+
+    def jump_to_anchor(self) -> None:
+        anchors = self.pane.anchors if self.pane else ()
+        rows = (row for row, line in enumerate(self.lines) if line and line[0][0] in anchors)
+        self.jump_to(next(rows, self.scroll_offset.y))
+
+    def _x_under(self, event: events.MouseEvent) -> float | None:
+        spot, axis = self.spot(event), self._drawing.x_axis
+        if spot is None or axis is None or not (self.pane and self.pane.chart and self.pane.chart.window):
+            return None
+        return axis.value_at(min(max(spot[0] - self._drawing.margin, 0), axis.cells - 1))
+
+    def on_click(self, event: events.Click) -> None:
+        self.post_message(self.Pointed(self, self._x_under(event)))
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self._wheel(event, 1)
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self._wheel(event, -1)
+
+    def _wheel(self, event: events.MouseEvent, zoom: int) -> None:
+        if (x := self._x_under(event)) is not None:
+            self.post_message(self.Pointed(self, x, zoom))

@@ -1,0 +1,177 @@
+"""What one panel holds: a chart, or blocks of text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem_tui.app.results import Results
+from fem_tui.app.state import View
+from fem_tui.core.norms import NORMS
+from fem_tui.output import curves, descriptions, documents
+from fem_tui.output.blocks import Block, Heading, Math, Paragraph, Table
+from fem_tui.output.chart import Chart, Window
+from fem_tui.output.numerals import digits_to_tell_apart, general, scientific
+from fem_tui.output.rates import Trend, comparison_rows, error_text, rate_chart, rate_table
+from fem_tui.output.sampling import nodes_within
+from fem_tui.output.text import shortened
+from fem_tui.output.values import compared, flux_sentences, value_table
+from fem_tui.output.working import FOCUS_HEADINGS, Working
+
+_VALUE_ROWS = 1001
+_NORMS_BY_ROOM = (NORMS, ("l2", "h1", "max", "nodal_max"), ("l2", "h1", "max"), ("l2", "h1"))
+
+
+@dataclass(frozen=True, eq=False)
+class Pane:
+    title: str
+    chart: Chart | None = None
+    variants: Sequence[Sequence[Block]] = ((),)  # the first whose tables fit the width is shown
+    footnote: str = ""
+    anchors: tuple[str, ...] = ()  # headings to scroll to when the element changes
+    tight: bool = False  # no empty lines
+
+
+def window_of(results: Results, view: View) -> Window:
+    start, stop = curves.whole_window(results.curves)
+    low, high = (start * (1 - share) + stop * share for share in view.window)
+    return (low, high) if low < high else (start, stop)
+
+
+def _along_x(results: Results, view: View, chart: Chart, footnote: str) -> Pane:
+    start, stop = curves.whole_window(results.curves)
+    title = chart.title + (
+        f", zoom ×{general(1 / (view.window[1] - view.window[0]), 2)}" if view.window != (0, 1) else ""
+    )
+    if view.cursor is None:
+        return Pane(title, chart, footnote=footnote)
+    level, (low, high) = results.curves[0].level, window_of(results, view)
+    nodes = level.run.field.nodes
+    x = float(np.clip(start * (1 - view.cursor) + stop * view.cursor, nodes[0], nodes[-1]))
+    u, truth, error = (float(column[0]) for column in compared(level, np.array([x])))
+    other = "exact" if descriptions.reference_label(level.run.model) == "exact" else "ref"
+    place = general(x, digits_to_tell_apart(abs(x), (high - low) / 10))
+    digits = 7 if view.roomy else 4
+    readout = (
+        f"{results.model.variable}={place} {results.model.unknown}={general(u, digits)} "
+        f"{other}={general(truth, digits)} err={scientific(error, 2)}"
+    )
+    return Pane(title, replace(chart, cursor=x), footnote=readout.replace(" ", "  ", 3 * view.roomy))
+
+
+def _largest_error(results: Results) -> str:
+    level = results.curves[0].level
+    against = descriptions.reference_label(level.run.model)
+    if level.run.adapted and level.measured.errors["max"] is None:
+        return f"estimated max error {scientific(level.run.adapted.error, 2)}"
+    return "" if results.state.sweep else f"max error {error_text(level.measured, 'max')} against {against}"
+
+
+def solution(results: Results, view: View) -> Pane:
+    files = results.check.meshes if results.check else ()
+    chart = curves.solution_chart(results.curves, window_of(results, view), files)
+    return _along_x(results, view, chart, _largest_error(results))
+
+
+def error(results: Results, view: View) -> Pane:
+    files = results.check.meshes if results.check else ()
+    level, chart = results.curves[0].level, curves.error_chart(results.curves, window_of(results, view), files)
+    known = level.measured.signal("max") and not results.state.sweep
+    footnote = f"largest near {results.model.variable} = {general(level.measured.peak, 4)}" if known else ""
+    return _along_x(results, view, chart, footnote)
+
+
+def flux(results: Results, view: View) -> Pane:
+    left, right = (general(value, 5) for value in results.curves[0].level.run.discrete.flux)
+    chart = curves.flux_chart(results.curves, window_of(results, view))
+    return _along_x(results, view, chart, "" if results.state.sweep else f"ends: {left} and {right}")
+
+
+def _trends(results: Results) -> list[Trend]:
+    several = len(results.cases) > 1
+    names = [curve.label if results.state.sweep else "now" for curve in results.curves]
+    if results.cases[-1][1] is results.state.pinned and several:
+        names[-1] = "pinned"
+    return [Trend.of_study(study, name * several) for name, study in zip(names, results.studies) if study]
+
+
+def log_log(results: Results, norms: Sequence[str]) -> Pane:
+    trends = _trends(results)
+    if results.check and not results.state.in_degree:
+        own = [replace(trend, label=trend.label or "fem-tui") for trend in trends]
+        trends, norms = [Trend.of_check(results.check), *own], ["nodal_max"]
+    if not trends:
+        return Pane("Error against h", variants=[[Paragraph("No errors to plot.", "muted")]])
+    chart = rate_chart(trends, norms[: {1: len(norms), 2: 2}.get(len(trends), 1)])
+    return Pane(chart.title, chart)
+
+
+def rates(results: Results, view: View, whole: bool) -> Pane:
+    """`whole` keeps all six norms, even if they must scroll."""
+    if results.check:
+        table = documents.check_table(results.check)
+        nodal = rate_table(Trend.of_check(results.check), ("nodal_max", "nodal_l2"), "expected")
+        return Pane("Your files", variants=[[table]] if whole else [[table], [replace(nodal, caption="")]])
+    study = results.studies[0]
+    if study is None:
+        return Pane("Errors and rates", variants=[[Paragraph(trouble, "warning") for trouble in results.troubles]])
+    choices = [(NORMS, True), *((norms, False) for norms in _NORMS_BY_ROOM[: 1 if whole else None])]
+    variants = [_rate_blocks(results, view, norms, with_h, whole) for norms, with_h in choices]
+    return Pane(f"Errors: {documents.study_label(study)}", variants=variants)
+
+
+def _rate_blocks(results: Results, view: View, norms: Sequence[str], with_h: bool, whole: bool) -> list[Block]:
+    trends, run = _trends(results), results.run
+    table = rate_table(trends[0], norms, with_h=with_h)
+    measures = [curve.level.measured for curve, study in zip(results.curves, results.studies) if study]
+    others = comparison_rows(trends, measures, norms, with_h) if len(results.cases) > 1 else []
+    if results.state.sweep and others:
+        remark = Paragraph(f"Errors by {descriptions.run_label(run)}; rates fitted over the meshes.", "muted")
+        tables = [replace(rate_table(each, norms, with_h=with_h), caption=each.label) for each in trends * whole]
+        return [Table(["", *table.header[1:]], others, group=table.group), remark, *tables]
+    here = None if run.adapted else (run.count, run.field.degree)
+    marked = next((index for index, row in enumerate(trends[0].rows) if (row.n, row.degree) == here), None)
+    footer = [*table.footer[0 if view.roomy else 1 :], *others]
+    caption = [Paragraph(table.caption, "muted")] * bool(table.caption and (view.roomy or whole))
+    return [replace(table, footer=footer, marked=marked, caption=""), *caption]
+
+
+def steps(results: Results, view: View) -> Pane:
+    element = min(view.element, results.run.count - 1)
+    working = Working(results.level, results.solver.worked(results.run), element, view.span)
+    title = f"Steps: {descriptions.run_label(results.run)}"
+    footnote = f", . move to another {'row' if results.run.method == 'fd' else 'element'}"
+    return Pane(title, variants=[working.blocks()], footnote=footnote, anchors=FOCUS_HEADINGS)
+
+
+def values(results: Results, view: View) -> Pane:
+    nodes = results.run.field.nodes
+    shown = nodes[nodes_within(nodes, window_of(results, view))]
+    zoomed = " in the zoomed window" * (len(shown) < len(nodes))
+    block = value_table(results.level, shown, _VALUE_ROWS) if len(shown) else Paragraph("No node is in view.", "muted")
+    return Pane(f"Nodal values{zoomed}", variants=[[block]])
+
+
+def about(results: Results, notes: Sequence[Paragraph]) -> Pane:
+    model, description = results.model, results.state.statement.description
+    blocks: list[Block] = [Paragraph(description)] * bool(description)
+    blocks += [*notes, Heading("This solution"), Paragraph(f"By {descriptions.run_label(results.run)}.")]
+    blocks += [*map(Math, flux_sentences(results.level)), *documents.error_blocks(results.level)]
+    blocks += [Heading("The problem"), *descriptions.statement_blocks(model), *descriptions.definition_blocks(model)]
+    blocks += [*descriptions.parameter_blocks(model), Heading("Understood as"), *descriptions.understood(model)]
+    return Pane("Notes", variants=[blocks])
+
+
+def understood(results: Results, view: View) -> Pane:
+    longest = 300 if view.roomy else 110
+    lines = [Paragraph(shortened(each.text, longest), "math") for each in descriptions.understood(results.model)]
+    return Pane("Understood as", variants=[lines], tight=True)
+
+
+def beside(pane: Pane, main: Pane) -> Pane:
+    """A small chart under the main one, sharing its cursor, and its legend if that has the same curves."""
+    if pane.chart is None or main.chart is None:
+        return pane
+    named = {series.label for series in main.chart.series}
+    series = tuple(replace(each, label="") if each.label in named else each for each in pane.chart.series)
+    return replace(pane, chart=replace(pane.chart, series=series, cursor=main.chart.cursor))

@@ -1,0 +1,109 @@
+"""The results of one state, each worked out when a page first asks for it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from fem_tui.app.solver import Solver
+from fem_tui.app.state import State
+from fem_tui.errors import FemTuiError, InputError, ToleranceNotReached
+from fem_tui.model.statement import Statement
+from fem_tui.output.curves import Curve
+from fem_tui.output.descriptions import method_label, run_label
+from fem_tui.output.numerals import counted, exactly
+from fem_tui.study.check import Check
+from fem_tui.study.convergence import Study
+from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study
+
+
+def cause(error: FemTuiError) -> str:
+    """The message with its field, but without the file's line, which edits may have outdated."""
+    if not isinstance(error, InputError):
+        return str(error)
+    if error.field is None:
+        return str(error)
+    column = "" if error.offset is None else f", column {error.offset + 1}"
+    return f"{error.field}{column}: {error.message}"
+
+
+class Results:
+    """Raises if the problem itself has no result. A comparison that fails only adds to `troubles`."""
+
+    def __init__(self, solver: Solver, state: State) -> None:
+        self.solver, self.state = solver, state
+        self.level = solver.level(state.statement)
+        self.run, self.model = self.level.run, self.level.run.model
+        if self.run.shortfall and self.run.adapted and self.run.adapted.relative_error > 0.1:
+            raise ToleranceNotReached(self.run.shortfall, self.run.adapted.relative_error)
+        self.troubles: list[str] = []
+
+    @contextmanager
+    def _trying(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except FemTuiError as error:
+            self.troubles.append(f"{what}: {cause(error)}")
+
+    @cached_property
+    def cases(self) -> list[tuple[Curve, Statement]]:
+        """The current problem or each of its sweep, then the pinned one."""
+        state, cases = self.state, []
+        wanted = [(run_label(self.run), state.statement)]
+        if state.sweep:
+            name, values = state.sweep
+            wanted = [(f"{name} = {exactly(value)}", state.statement.with_values({name: value})) for value in values]
+        if state.pinned:
+            wanted.append((f"pinned{_difference(state.pinned, state.statement)}", state.pinned))
+        for label, statement in wanted:
+            with self._trying(label):
+                cases.append((Curve(label, self.solver.level(statement)), statement))
+        return cases or [(Curve(run_label(self.run), self.level), state.statement)]
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [curve for curve, _ in self.cases]
+
+    @cached_property
+    def studies(self) -> list[Study | None]:
+        """One for each case."""
+        studies: list[Study | None] = [None] * len(self.cases)
+        for index, (curve, statement) in enumerate(self.cases):
+            with self._trying(f"No rates for {curve.label}"):
+                studies[index] = self.solver.study(statement, self.state.in_degree)
+        return studies
+
+    @cached_property
+    def check(self) -> Check | None:
+        if self.state.files:
+            with self._trying("Your files cannot be checked"):
+                return self.solver.check(self.state.statement, self.state.files)
+        return None
+
+    def notes(self, with_rates: bool) -> list[Note]:
+        """All about the first curve; about the others, only warnings."""
+        first, *others = self.curves
+        study = self.studies[0] if with_rates else None
+        notes = {note.code: note for note in explain_run(first.level)}
+        for note in explain_study(study) if study else []:
+            notes.setdefault(note.code, note)
+        prefix = f"{first.label}: " if self.state.sweep else ""
+        found = [Note(note.code, prefix + note.text) for note in notes.values()]
+        for label, level in others:
+            warned = (note for note in explain_run(level) if note.code in WARNINGS and note not in notes.values())
+            found += [Note(note.code, f"{label}: {note.text}") for note in warned]
+        return found
+
+
+def _difference(pinned: Statement, now: Statement) -> str:
+    """What sets the pinned result apart, as the end of its label."""
+    old, new = pinned.settings, now.settings
+    values = {parameter.name: parameter.value for parameter in now.parameters}
+    parts = [pinned.name if pinned.name != now.name else "other formulas"] * (pinned.formulas != now.formulas)
+    parts += [f"{p.name} = {exactly(p.value)}" for p in pinned.parameters if values.get(p.name, p.value) != p.value]
+    if old.tol:
+        parts += [f"tol {exactly(old.tol)}"] * (old.tol != new.tol)
+    else:
+        parts += [method_label(old)] * (method_label(old) != method_label(new))
+        parts += [old.mesh] * (old.mesh != new.mesh)
+        parts += [counted(old.elements, "element")] * (old.elements != new.elements or bool(new.tol))
+    return f": {', '.join(parts)}" if parts else ""

@@ -1,0 +1,128 @@
+"""The list of problems, and the parameters and settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len, set_cell_size
+from textual import events
+from textual.message import Message
+
+from fem_tui.app.fields import Field
+from fem_tui.app.lines import Lines
+from fem_tui.model.library import Entry
+from fem_tui.output.text import Line, at_most, plain, shortened, wrapped
+
+
+class ProblemList(Lines):
+    @dataclass
+    class Chosen(Message):
+        entry: Entry
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self._shown: tuple[Sequence[Entry], str, str] = ((), "", "")
+        self._rows: dict[int, Entry] = {}
+
+    def show(self, entries: Sequence[Entry], current: str, selected: str) -> None:
+        """`current` and `selected` are paths."""
+        self._shown = entries, current, selected
+        self.redraw()
+
+    def redraw(self) -> None:
+        moved = self.lines
+        super().redraw()
+        wanted = self._shown[2] or self._shown[1]
+        row = next((row for row, entry in self._rows.items() if str(entry.path) == wanted), None)
+        if row is not None and moved is not self.lines:
+            self.reveal(row - 1, row + 1)
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        entries, current, selected = self._shown
+        lines: list[Line] = []
+        self._rows = {}
+        for before, entry in zip([None, *entries], entries):
+            if before is None or before.group != entry.group:
+                lines.append([(plain(entry.group), "muted")])
+            path = str(entry.path)
+            mark = "✗" if entry.error else "▸" if path == current else " "
+            role = "selected" if path == selected else "error" if entry.error else "heading" * (path == current)
+            self._rows[len(lines)] = entry
+            lines.append([(set_cell_size(shortened(f"{mark}{plain(entry.title)}", width), width), role)])
+        self.caption([("Problems", "strong")], [])
+        return lines
+
+    def on_click(self, event: events.Click) -> None:
+        if (spot := self.spot(event)) and spot[1] in self._rows:
+            self.post_message(self.Chosen(self._rows[spot[1]]))
+
+
+class FieldList(Lines):
+    @dataclass
+    class Clicked(Message):
+        key: str
+        direction: int  # of the arrow that was hit, or 0
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self._fields: Sequence[Field] = ()
+        self._selected, self._active, self._labelled = "", True, False
+        self._complaint = ("", "")
+        self._rows: dict[int, str] = {}
+
+    def show(
+        self, fields: Sequence[Field], selected: str, active: bool, complaint: tuple[str, str], tall: bool
+    ) -> None:
+        """The complaint is a field's key and the message to put under it."""
+        self._fields, self._selected, self._active, self._complaint = fields, selected, active, complaint
+        self._labelled = tall and sum(field.is_parameter for field in fields) <= 7
+        self.redraw()
+
+    def redraw(self) -> None:
+        super().redraw()
+        rows = [row for row, key in self._rows.items() if key == self._selected]
+        if rows:
+            self.styles.height = len(self.lines) + 2
+            self.reveal(rows[0], rows[-1])
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = []
+        self._rows, hint = {}, ""
+        longest = max((cell_len(field.name) for field in self._fields if field.is_parameter), default=0)
+        for before, field in zip([None, *self._fields], self._fields):
+            if before is not None and before.is_parameter and not field.is_parameter:
+                lines.append([("Method ", "strong"), ("─" * (width - 7), "muted")])
+            own = [self._line(field, min(longest, 8) if field.is_parameter else 8, width)]
+            if field.key == self._complaint[0]:
+                own += at_most(wrapped(self._complaint[1], width, "error"), 3, width)
+            elif field.is_parameter and field.label and self._labelled:
+                own.append([(shortened(" " * (min(longest, 8) + 3) + plain(field.label), width), "muted")])
+            elif field.key == self._selected:
+                hint = shortened(plain(field.label), width - 3)
+            self._rows |= dict.fromkeys(range(len(lines), len(lines) + len(own)), field.key)
+            lines += own
+        self.caption([("Parameters" if longest else "Method", "strong")], [(hint, "muted")] * bool(hint))
+        return lines
+
+    def _line(self, field: Field, name_width: int, width: int) -> Line:
+        selected = field.key == self._selected
+        name = set_cell_size(shortened(plain(field.name), name_width), name_width)
+        room = width - name_width - 5
+        name, room = (
+            (name[:6], room + 3) if field.key == "meshes" and cell_len(field.text) > room else (name + " ", room)
+        )
+        role = "error" if field.key == self._complaint[0] else "muted" if field.idle else ""
+        value = shortened(plain(field.text), room)
+        unit = shortened(plain(field.unit), room - cell_len(value)) if room - cell_len(value) > 2 else ""
+        arrows = "◂▸" if selected else "  "
+        return [
+            (name, "heading" if selected else role),
+            (arrows[0], "accent"),
+            (f" {value} ", "selected" if selected and self._active else role or "strong"),
+            (arrows[1], "accent"),
+            (f" {unit}", "muted"),
+        ]
+
+    def on_click(self, event: events.Click) -> None:
+        if (spot := self.spot(event)) and spot[1] in self._rows:
+            under = set_cell_size("".join(text for text, _ in self.lines[spot[1]]), spot[0] + 1)[-1]
+            self.post_message(self.Clicked(self._rows[spot[1]], {"◂": -1, "▸": 1}.get(under, 0)))

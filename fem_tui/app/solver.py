@@ -1,0 +1,62 @@
+"""The explorer's access to the studies, with bounded memory of recent ones: only what changed is recomputed."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from fem_tui import limits
+from fem_tui.model.problem import Model
+from fem_tui.model.statement import Source, Statement
+from fem_tui.model.table_file import read_table
+from fem_tui.settings import Settings
+from fem_tui.study.check import Check, check
+from fem_tui.study.convergence import Assessed, Study, assess, raise_degree, refine_mesh
+from fem_tui.study.steps import Worked
+
+_DEGREES = range(1, 9)
+_KEPT_SOLVES = 320  # the longest sweep, on the usual meshes
+
+
+class Solver:
+    def __init__(self) -> None:
+        self._model = lru_cache(maxsize=limits.SWEEP_VALUES + 4)(_model)
+        self._check = lru_cache(maxsize=1)(_check)
+        self.worked = lru_cache(maxsize=1)(Worked)
+        self._solves: dict[tuple[Model, Settings], Assessed] = {}
+
+    def model(self, statement: Statement) -> Model:
+        return self._model(replace(statement, settings=Settings()), statement.source)
+
+    def level(self, statement: Statement) -> Assessed:
+        return self._assess(self.model(statement), statement.settings)
+
+    def study(self, statement: Statement, in_degree: bool) -> Study:
+        model, settings = self.model(statement), statement.settings
+        if not in_degree:
+            return refine_mesh(model, settings, self._assess)
+        degrees = [
+            degree for degree in _DEGREES if degree == 1 or degree * settings.elements <= limits.APP_UNKNOWNS / 8
+        ]
+        return raise_degree(model, settings, degrees, self._assess)
+
+    def check(self, statement: Statement, files: tuple[tuple[str, int], ...]) -> Check:
+        return self._check(self.model(statement), files)
+
+    def _assess(self, model: Model, settings: Settings) -> Assessed:
+        settings.require_size([settings.elements], limits.APP_UNKNOWNS)
+        key = model, replace(settings, meshes=(1,))
+        level = self._solves.pop(key, None) or assess(*key)
+        self._solves[key] = level
+        sizes = [len(each.run.field.values) for each in self._solves.values()]
+        while len(sizes) > _KEPT_SOLVES or sum(sizes[:-1]) > limits.APP_UNKNOWNS / 2:
+            del self._solves[next(iter(self._solves))], sizes[0]
+        return level
+
+
+def _model(statement: Statement, _source: Source | None) -> Model:
+    """Statements compare equal whatever their source, but errors and titles depend on it."""
+    return Model(statement)
+
+
+def _check(model: Model, files: tuple[tuple[str, int], ...]) -> Check:
+    return check(model, [read_table(Path(path), model) for path, _ in files])

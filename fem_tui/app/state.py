@@ -1,0 +1,102 @@
+"""What the explorer is solving (State, which can be undone) and how it is looking at it (View)."""
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from fem_tui.model.problem_file import parse_statement
+from fem_tui.model.statement import Formulas, Statement, Sweep
+
+TABS = ("Overview", "Solution", "Convergence", "Steps", "Error", "Flux", "Values", "Notes")
+EDITOR_TAB = "Editor"
+NEW_PROBLEM = Statement(Formulas("-u'' = 1", ("u(0) = 0", "u(1) = 0")))
+_UNDO_STEPS = 500
+
+
+class Rejected(NamedTuple):
+    """Typed text that could not become part of the statement."""
+
+    field: str
+    text: str
+    message: str
+
+
+@dataclass(frozen=True)
+class State:
+    statement: Statement
+    origin: Statement  # as opened or last saved; resetting goes back to it
+    pinned: Statement | None = None
+    sweep: Sweep | None = None
+    in_degree: bool = False
+    files: tuple[tuple[str, int], ...] = ()  # the user's tables, with the times they were written
+    rejected: Rejected | None = None
+    broken: str = ""  # why the problem's file cannot be read
+    touched: str = field(default="", compare=False)  # the field to blame for an error that names none
+
+    @classmethod
+    def opening(cls, statement: Statement) -> "State":
+        """The origin is the file's own content, without what the command line changed."""
+        return cls(statement, parse_statement(statement.source) if statement.source else statement)
+
+    def with_statement(self, statement: Statement, touched: str = "") -> "State":
+        names = [parameter.name for parameter in statement.parameters]
+        sweep = self.sweep if self.sweep and self.sweep[0] in names else None
+        return replace(self, statement=statement, sweep=sweep, rejected=None, broken="", touched=touched)
+
+    @property
+    def path(self) -> str:
+        return self.statement.source.path if self.statement.source else ""
+
+    @property
+    def own_file(self) -> bool:
+        return self.statement.source is not None and not self.statement.source.built_in
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether typed formulas would be lost. Trying values and meshes is exploring, not writing."""
+        saved = self.origin if self.statement.source else NEW_PROBLEM
+        return (self.statement.formulas, self.statement.title) != (saved.formulas, saved.title)
+
+
+@dataclass(frozen=True)
+class View:
+    """Places are shares of the interval, so that they follow a change of its length."""
+
+    tab: str = TABS[0]
+    window: tuple[float, float] = (0.0, 1.0)
+    cursor: float | None = None
+    element: int = 0
+    roomy: bool = True  # there is room for more than two panels
+    span: int = 7  # rows of a matrix that fit
+
+
+class History:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._past: deque[State] = deque(maxlen=_UNDO_STEPS)
+        self._future: list[State] = []
+        self._stroke = ""
+
+    def record(self, state: State, stroke: str = "") -> None:
+        """Changes in a row with the same `stroke`, such as typing in one field, are undone together."""
+        if state == self.state and state.statement.source == self.state.statement.source:
+            return
+        if not (stroke and stroke == self._stroke):
+            self._past.append(self.state)
+        self.state, self._stroke, self._future = state, stroke, []
+
+    def end_stroke(self) -> None:
+        self._stroke = ""
+
+    def undo(self) -> bool:
+        return self._move(self._past, self._future)
+
+    def redo(self) -> bool:
+        return self._move(self._future, self._past)
+
+    def _move(self, source: deque[State] | list[State], target: deque[State] | list[State]) -> bool:
+        if not source:
+            return False
+        target.append(self.state)
+        self.state, self._stroke = source.pop(), ""
+        return True

@@ -1,0 +1,44 @@
+"""Text inputs that keep their keys in order when typing runs ahead of the screen.
+
+Textual inserts characters at once, but lets editing keys bubble up to the app first, so in a burst a
+backspace could overtake or trail its neighbours.
+"""
+
+import asyncio
+
+from textual import events
+from textual.widget import Widget
+from textual.widgets import Input, TextArea
+
+
+async def _run_own_binding(widget: Widget, event: events.Key) -> None:
+    active = widget.screen.active_bindings.get(event.key) if not event.is_printable else None
+    if active is not None and active.node is widget:
+        event.stop()
+        event.prevent_default()
+        await widget.run_action(active.binding.action)
+
+
+class TextField(Input):
+    def __init__(self, id: str, placeholder: str = "", select_on_focus: bool = False) -> None:
+        super().__init__(id=id, placeholder=placeholder, select_on_focus=select_on_focus, compact=True)
+        self.cursor_blink = False
+
+    async def on_key(self, event: events.Key) -> None:
+        await _run_own_binding(self, event)
+
+
+class TextLines(TextArea):
+    def __init__(self, id: str, placeholder: str) -> None:
+        super().__init__(id=id, placeholder=placeholder, compact=True, soft_wrap=False, highlight_cursor_line=False)
+        self.cursor_blink = False
+
+    async def on_key(self, event: events.Key) -> None:
+        await _run_own_binding(self, event)
+
+
+async def caught_up(widget: Widget) -> None:
+    """Returns once the widget has handled all that was sent to it."""
+    done = asyncio.Event()
+    if widget.call_later(done.set):
+        await asyncio.wait([asyncio.ensure_future(done.wait())], timeout=1)

@@ -1,0 +1,78 @@
+"""One background thread. Of the pages asked for, only the newest is made; jobs, such as exports, all run."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+
+from fem_tui.app.pages import Page, PageMaker
+from fem_tui.app.state import State, View
+from fem_tui.core.interrupt import Interrupted, interruptible
+
+_GRACE = 0.1  # seconds; quick solves finish, so that a held key shows motion
+
+
+class Worker:
+    def __init__(self, on_page: Callable[[], object]) -> None:
+        self.page: Page | None = None
+        self.maker = PageMaker()
+        self._on_page = on_page
+        self._wanted: tuple[State, View] | None = None
+        self._jobs: deque[Callable[[], None]] = deque()
+        self._closed = False
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._serve, name="solver", daemon=True)
+        self._thread.start()
+
+    @property
+    def has_jobs(self) -> bool:
+        return bool(self._jobs)
+
+    def request(self, state: State, view: View) -> None:
+        with self._changed:
+            self._wanted = state, view
+            self._changed.notify()
+
+    def enqueue(self, job: Callable[[], None]) -> None:
+        """The job must not raise."""
+        with self._changed:
+            self._jobs.append(job)
+            self._changed.notify()
+
+    def close(self) -> None:
+        """Drops the page in hand; jobs still finish."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether the thread has ended."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def _serve(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._wanted or self._jobs or self._closed)
+                wanted, self._wanted = self._wanted, None
+            if wanted and not self._closed:
+                self._make(*wanted)
+            elif self._jobs:
+                self._jobs[0]()
+                self._jobs.popleft()
+            elif self._closed:
+                return
+
+    def _make(self, state: State, view: View) -> None:
+        started = time.monotonic()
+
+        def unwanted() -> bool:
+            newer = self._wanted
+            return self._closed or (newer is not None and newer[0] is not state and time.monotonic() > started + _GRACE)
+
+        try:
+            with interruptible(unwanted):
+                self.page = self.maker(state, view)
+        except Interrupted:
+            return
+        self._on_page()
