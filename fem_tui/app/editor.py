@@ -38,7 +38,7 @@ KEYS = [
 
 
 class Editor(Screen[None]):
-    AUTO_FOCUS = None
+    AUTO_FOCUS = ""
     BINDINGS = [
         *(Binding(key, action, priority=True) for key, _, _, action in KEYS),
         *(Binding(key, f"move({step}, False)", priority=True) for key, step in (("shift+tab", -1), ("tab", 1))),

@@ -82,7 +82,7 @@ class Explorer(App[None]):
 
     async def on_resize(self, event: events.Resize) -> None:
         width, height = event.size
-        self.look(roomy=width >= 100 and height >= 32, span=max(3, min(11, (width - 50) // 10)))
+        self.look(roomy=width >= 100 and height >= 32, width=width - (30 if width < 100 else 36 if width < 160 else 42))
         cramped = width < SMALLEST[0] or height < SMALLEST[1]
         if cramped and not isinstance(self.screen, TooSmall | Question):
             await self.push_screen(TooSmall())

@@ -32,7 +32,7 @@ SLOTS = ("top", "left", "right")
 
 
 class MainScreen(Screen[None]):
-    AUTO_FOCUS = None
+    AUTO_FOCUS = ""
     # With priority, the app runs each key to its end before the next, so typing ahead is safe.
     BINDINGS = [
         Binding("enter", "answer", priority=True),
@@ -202,12 +202,9 @@ def _complaint(page: Page | None, keys: list[str]) -> tuple[str, str]:
 
 
 def _bottom_height(page: Page, screen_rows: int) -> int:
-    """Beside a chart, a share of the screen; alone, what the table needs."""
-    if "left" in page.panes:
+    """Beside a chart, a share of the screen; alone, what the table needs, if the plot keeps its room."""
+    if "left" in page.panes or "right" not in page.panes:
         return max(12, (screen_rows - 6) * 2 // 5)
-    table = page.panes["right"].variants[-1][0] if "right" in page.panes else None
+    table, *remarks = page.panes["right"].variants[-1] or [None]
     rows = len(table.rows) + len(table.footer) + 3 if isinstance(table, Table) else 6
-    return min(
-        rows + 2 * (page.view.roomy and len(page.panes.get("right", page.panes["top"]).variants[-1]) > 1),
-        (screen_rows - 4) // 2,
-    )
+    return min(rows + 3 * bool(remarks and page.view.roomy), max(8, (screen_rows - 6) * 9 // 20))

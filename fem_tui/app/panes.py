@@ -7,19 +7,18 @@ import numpy as np
 
 from fem_tui.app.results import Results
 from fem_tui.app.state import View
-from fem_tui.core.norms import NORMS
 from fem_tui.output import curves, descriptions, documents
 from fem_tui.output.blocks import Block, Heading, Math, Paragraph, Table
 from fem_tui.output.chart import Chart, Window
 from fem_tui.output.numerals import digits_to_tell_apart, general, scientific
-from fem_tui.output.rates import Trend, comparison_rows, error_text, rate_chart, rate_table
+from fem_tui.output.rates import SHOWN_NORMS, Trend, comparison_rows, error_text, rate_chart, rate_table
 from fem_tui.output.sampling import nodes_within
 from fem_tui.output.text import shortened
 from fem_tui.output.values import compared, flux_sentences, value_table
 from fem_tui.output.working import FOCUS_HEADINGS, Working
 
 _VALUE_ROWS = 1001
-_NORMS_BY_ROOM = (NORMS, ("l2", "h1", "max", "nodal_max"), ("l2", "h1", "max"), ("l2", "h1"))
+_NORMS_BY_ROOM = (SHOWN_NORMS, ("l2", "h1", "max", "nodal_max"), ("l2", "h1", "max"), ("l2", "h1"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +101,11 @@ def log_log(results: Results, norms: Sequence[str]) -> Pane:
         trends, norms = [Trend.of_check(results.check), *own], ["nodal_max"]
     if not trends:
         return Pane("Error against h", variants=[[Paragraph("No errors to plot.", "muted")]])
-    chart = rate_chart(trends, norms[: {1: len(norms), 2: 2}.get(len(trends), 1)])
-    return Pane(chart.title, chart)
+    chart = rate_chart(trends, norms[: {1: len(norms), 2: len(norms) // 2}.get(len(trends), 1)])
+    # The slopes are named in the border, which leaves the legend one line.
+    slopes = next((series.label for series in chart.series if series.index is None), "")
+    chart = replace(chart, series=tuple(replace(s, label="") if s.index is None else s for s in chart.series))
+    return Pane(chart.title, chart, footnote=slopes and f"··· theory: {slopes}")
 
 
 def rates(results: Results, view: View, whole: bool) -> Pane:
@@ -115,7 +117,7 @@ def rates(results: Results, view: View, whole: bool) -> Pane:
     study = results.studies[0]
     if study is None:
         return Pane("Errors and rates", variants=[[Paragraph(trouble, "warning") for trouble in results.troubles]])
-    choices = [(NORMS, True), *((norms, False) for norms in _NORMS_BY_ROOM[: 1 if whole else None])]
+    choices = [(SHOWN_NORMS, True), *((norms, False) for norms in _NORMS_BY_ROOM[: 1 if whole else None])]
     variants = [_rate_blocks(results, view, norms, with_h, whole) for norms, with_h in choices]
     return Pane(f"Errors: {documents.study_label(study)}", variants=variants)
 
@@ -129,16 +131,19 @@ def _rate_blocks(results: Results, view: View, norms: Sequence[str], with_h: boo
         remark = Paragraph(f"Errors by {descriptions.run_label(run)}; rates fitted over the meshes.", "muted")
         tables = [replace(rate_table(each, norms, with_h=with_h), caption=each.label) for each in trends * whole]
         return [Table(["", *table.header[1:]], others, group=table.group), remark, *tables]
+    if others and not (view.roomy or whole):
+        return [Table(["", *table.header[1:]], others, table.footer[1:], group=table.group)]
     here = None if run.adapted else (run.count, run.field.degree)
     marked = next((index for index, row in enumerate(trends[0].rows) if (row.n, row.degree) == here), None)
     footer = [*table.footer[0 if view.roomy else 1 :], *others]
     caption = [Paragraph(table.caption, "muted")] * bool(table.caption and (view.roomy or whole))
-    return [replace(table, footer=footer, marked=marked, caption=""), *caption]
+    basis = [Paragraph(descriptions.reference_sentence(results.model), "muted")] * (view.roomy and not others)
+    return [replace(table, footer=footer, marked=marked, caption=""), *(caption or basis)]
 
 
 def steps(results: Results, view: View) -> Pane:
     element = min(view.element, results.run.count - 1)
-    working = Working(results.level, results.solver.worked(results.run), element, view.span)
+    working = Working(results.level, results.solver.worked(results.run), element, view.width, 9 if view.roomy else 5)
     title = f"Steps: {descriptions.run_label(results.run)}"
     footnote = f", . move to another {'row' if results.run.method == 'fd' else 'element'}"
     return Pane(title, variants=[working.blocks()], footnote=footnote, anchors=FOCUS_HEADINGS)

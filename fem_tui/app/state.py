@@ -67,7 +67,7 @@ class View:
     cursor: float | None = None
     element: int = 0
     roomy: bool = True  # there is room for more than two panels
-    span: int = 7  # rows of a matrix that fit
+    width: int = 84  # of the text in a panel
 
 
 class History:

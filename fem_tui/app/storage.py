@@ -28,7 +28,7 @@ Action = Callable[[], Awaitable[object] | None]
 def open_statement(app: "Explorer", statement: Statement, broken: str = "") -> None:
     """The pinned result stays, so that problems can be compared."""
     app.main.field_key = app.main.problem_path = ""
-    app.view = View(app.view.tab, roomy=app.view.roomy, span=app.view.span)
+    app.view = View(app.view.tab, roomy=app.view.roomy, width=app.view.width)
     app.change(State(statement, statement, pinned=app.state.pinned, in_degree=app.state.in_degree, broken=broken))
 
 

@@ -1,8 +1,9 @@
 """A problem in words and formulas: as it was written, and as it was understood."""
 
 from fem_tui.core.bvp import End
+from fem_tui.errors import listing
 from fem_tui.model import printing
-from fem_tui.model.expr import Expr
+from fem_tui.model.expr import Expr, walk
 from fem_tui.model.precise import value_at
 from fem_tui.model.problem import Model
 from fem_tui.output.blocks import Block, Math, Paragraph, Table
@@ -97,7 +98,11 @@ def standard_form(model: Model) -> Math:
 
 def coefficient_blocks(model: Model, roles: str = "kbcf") -> list[Math]:
     points = {"c": model.bvp.springs, "f": model.bvp.loads}
-    return [_coefficient(model, role, getattr(model.bound.form, role), points.get(role, ())) for role in roles]
+    forms = {role: getattr(model.bound.form, role) for role in roles}
+    blocks = [_coefficient(model, role, expr, points.get(role, ())) for role, expr in forms.items()]
+    used = {part.value for part in walk(*forms.values()) if part.op == "parameter"}
+    clashing = [role for role, expr in forms.items() if role in used and (expr.op, expr.value) != ("parameter", role)]
+    return blocks + ([Math(f"(right of =, your own {listing(clashing)})")] if clashing else [])
 
 
 def _coefficient(model: Model, role: str, expr: Expr, points: tuple[tuple[float, float], ...]) -> Math:
@@ -110,6 +115,9 @@ def _coefficient(model: Model, role: str, expr: Expr, points: tuple[tuple[float,
         terms = [(size, *_delta(x, place)) for place, size in shown] + more
         total = linear_combination([(1.0, text, latex)] * (text != "0") + terms)
         text, latex = total.text, latex and total.latex
+    elif text == role and not expr.has_x:
+        value = general(value_at(expr, model.values))
+        text, latex = pretty(value), latex_number(value)
     elif not expr.has_x and pretty(value := general(value_at(expr, model.values))) != text:
         text, latex = f"{text} = {pretty(value)}", latex and f"{latex} = {latex_number(value)}"
     return Math(f"{role} = {text}", latex and f"{role} = {latex}")

@@ -11,7 +11,7 @@ from fem_tui.output.blocks import Block, Document, Figure, Heading, Math, Paragr
 from fem_tui.output.curves import Curve, solution_chart
 from fem_tui.output.descriptions import method_label, reference_sentence, run_label, statement_blocks
 from fem_tui.output.numerals import counted, exactly
-from fem_tui.output.rates import NOISE_CAPTION, NORM_LABELS, Trend, error_text, rate_chart, rate_table
+from fem_tui.output.rates import NOISE_CAPTION, NORM_LABELS, SHOWN_NORMS, Trend, error_text, rate_chart, rate_table
 from fem_tui.output.values import flux_sentences, value_records, value_table
 from fem_tui.study.api import values_at
 from fem_tui.study.check import Check
@@ -36,9 +36,13 @@ def _basis_of(model: Model, notes: Sequence[Note]) -> dict[str, Any]:
 
 
 def error_blocks(level: Assessed) -> list[Block]:
-    errors = [error_text(level.measured, norm) for norm in NORMS]
+    errors = [error_text(level.measured, norm) for norm in SHOWN_NORMS]
     noise = f" {NOISE_CAPTION}" * any(text.startswith("(") for text in errors)
-    return [Table(list(NORM_LABELS.values()), [errors], caption=reference_sentence(level.run.model) + noise)]
+    return [
+        Table(
+            [NORM_LABELS[norm] for norm in SHOWN_NORMS], [errors], caption=reference_sentence(level.run.model) + noise
+        )
+    ]
 
 
 def solve_document(level: Assessed, at: Array | None = None) -> Document:
@@ -142,7 +146,7 @@ def verdict_blocks(check: Check) -> list[Paragraph]:
 
 
 def check_table(check: Check) -> Table:
-    return rate_table(Trend.of_check(check), (*NORMS[:3:-1], *NORMS[:4]), "expected")
+    return rate_table(Trend.of_check(check), ("nodal_max", "nodal_l2", *SHOWN_NORMS[:4]), "expected")
 
 
 def check_document(check: Check) -> Document:

@@ -14,6 +14,7 @@ from fem_tui.study.convergence import Row, Study
 from fem_tui.study.measure import Measured, Norms
 
 NORM_LABELS = dict(zip(NORMS, ("L²", "H¹", "H¹ semi", "L∞", "nodal L²", "nodal L∞")))
+SHOWN_NORMS = ("l2", "h1", "max", "h1_semi", "nodal_l2", "nodal_max")  # the three most used come first
 NOISE_CAPTION = "Errors in brackets are at the level of round-off, or of the reference's own error."
 
 
@@ -44,7 +45,9 @@ def error_text(measured: Measured, norm: str) -> str:
     return f"({scientific(error, 2)})" if error and measured.is_noise(norm) else scientific(error)
 
 
-def rate_table(trend: Trend, norms: Sequence[str] = NORMS, expected: str = "theory", with_h: bool = True) -> Table:
+def rate_table(
+    trend: Trend, norms: Sequence[str] = SHOWN_NORMS, expected: str = "theory", with_h: bool = True
+) -> Table:
     rated = not trend.in_degree
 
     def line(lead: list[str], errors: list[str], rates: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from fem_tui.output.blocks import Block, Figure, Heading, LinearSystem, Math, Paragraph, Table, Verbatim
-from fem_tui.output.text import Line, plain, wrapped
+from fem_tui.output.text import Line, plain, width_of, wrapped
 
 MARKERS = ("braille", "blocks", "ascii")
 
@@ -92,6 +92,10 @@ def _chunks(sizes: list[int], room: int) -> list[range]:
     length = max(1, -(-len(sizes) // len(chunks)))
     even = [range(first, min(first + length, len(sizes))) for first in range(0, len(sizes), length)]
     return even if even and all(sum(sizes[index] for index in chunk) <= room for chunk in even) else chunks
+
+
+def system_width(system: LinearSystem) -> int:
+    return max(map(width_of, _system(system, 10_000)))
 
 
 def _system(system: LinearSystem, width: int) -> list[Line]:

@@ -14,6 +14,7 @@ from fem_tui.output.text import Line, flowed, plain, shortened, wrapped
 
 _MARKS = "•■▲◆×○□△◇+▼▽"
 _ASCII_MARKS = "o#^%x@&$=+v~"
+_BEADS = "⣤⠶⠛"  # low, middle and high in a cell
 _DENSITY = " ▁▂▃▄▅▆▇█"
 _ROOMY = 12  # rows from which the x axis gets a line of its own
 
@@ -29,9 +30,10 @@ def legend(chart: Chart, width: int, marker: str) -> list[Line]:
     items = []
     for series in chart.series:
         if series.label:
+            rule = ("─" * (series.joined and series.index is not None), _role(series))
             sample = "···" if series.index is None else _mark(series, marker) if _has_marks(series) else "─"
-            sample = f"─{sample}─" if series.joined and series.index is not None else sample
-            items.append([(sample, _role(series)), (" " + shortened(plain(series.label), width - 4), "")])
+            middle = (_BEADS[1], "accent") if _is_beaded(series, chart, marker) else (sample, _role(series))
+            items.append([rule, middle, rule, (" " + shortened(plain(series.label), width - 4), "")])
     return flowed(items, width)
 
 
@@ -79,6 +81,12 @@ def _has_marks(series: Series) -> bool:
     return series.marks is not None or series.tagged
 
 
+def _is_beaded(series: Series, chart: Chart, marker: str) -> bool:
+    """A lone curve's nodes are drawn in braille too, since a mark sits up to half a row off the curve."""
+    lone = sum(each.index is not None and each.joined for each in chart.series) == 1
+    return marker == "braille" and lone and series.joined and series.marks is not None and chart.window is not None
+
+
 def _canvas(chart: Chart, x_axis: Axis, y_axis: Axis, marker: str) -> list[list[Cell]]:
     # References lie lowest, and the first series on top.
     layers = sorted(chart.series, key=lambda series: (series.index is None, series.joined))[::-1]
@@ -86,7 +94,8 @@ def _canvas(chart: Chart, x_axis: Axis, y_axis: Axis, marker: str) -> list[list[
     grid = paint(strokes, x_axis.cells, y_axis.cells, marker)
     for series in filter(_has_marks, layers):
         for x, y in zip(*_mark_cells(series, x_axis, y_axis)):
-            grid[-1 - int(y)][int(x)] = (_mark(series, marker), _role(series))
+            row, cell = grid[-1 - int(y)], (_mark(series, marker), _role(series))
+            row[int(x)] = (_BEADS[int(y % 1 * 3)], "accent") if _is_beaded(series, chart, marker) else cell
     if chart.cursor is not None and 0 <= (column := x_axis.place(np.array(chart.cursor))) < x_axis.cells:
         for row in grid:
             if row[int(column)][0] in " ⠀":

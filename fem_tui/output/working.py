@@ -13,6 +13,7 @@ from fem_tui.output.blocks import Block, Document, Figure, Heading, LinearSystem
 from fem_tui.output.curves import basis_chart
 from fem_tui.output.descriptions import linear_combination, run_label
 from fem_tui.output.numerals import by_hand, counted, digits_to_tell_apart, general
+from fem_tui.output.terminal import system_width
 from fem_tui.output.values import flux_sentences, value_table
 from fem_tui.study.convergence import Assessed
 from fem_tui.study.steps import Worked
@@ -24,11 +25,13 @@ _FEW_ELEMENTS = 6
 
 
 class Working:
-    """With a `focus`, one element is followed into the system, of which about `span` rows are shown."""
+    """With a `focus`, one element is followed into the system, of which up to `span` rows are shown."""
 
-    def __init__(self, level: Assessed, worked: Worked, focus: int | None = None, span: int = 9) -> None:
+    def __init__(
+        self, level: Assessed, worked: Worked, focus: int | None = None, width: int = 100, span: int = 9
+    ) -> None:
         self._level, self._worked, self._run, self._model = level, worked, level.run, level.run.model
-        self._focus, self._span = focus, max(span, level.run.field.degree + 1)
+        self._focus, self._width, self._span = focus, width, max(span, level.run.field.degree + 1)
         self._nodes, self._degree = level.run.field.nodes, level.run.field.degree
         self._differences = level.run.method == "fd"
 
@@ -151,13 +154,9 @@ class Working:
 
     def _windows(self, rows: range, load: Array, reduced: bool) -> list[Block]:
         marked = self._marked()
-        if self._focus is not None or len(rows) <= self._span:
-            windows = [_window(rows, (marked.start + marked.stop) // 2, self._span)]
-        else:
-            size = max(self._degree + 1, self._span // 2)
-            windows = [rows[:size], rows[-size:]]
-        return [
-            LinearSystem(
+
+        def part(window: range) -> LinearSystem:
+            return LinearSystem(
                 _texts(self._worked.matrix(window, reduced)),
                 self._names(window),
                 _texts(load[None, window.start - rows.start : window.stop - rows.start])[0],
@@ -165,8 +164,15 @@ class Working:
                 before=window.start > rows.start,
                 after=window.stop < rows.stop,
             )
-            for window in windows
-        ]
+
+        if self._focus is None:
+            size = max(self._degree + 1, self._span // 2)
+            return [part(rows)] if len(rows) <= self._span else [part(rows[:size]), part(rows[-size:])]
+        for span in range(self._span, max(2, self._degree), -1):
+            system = part(_window(rows, (marked.start + marked.stop) // 2, span))
+            if system_width(system) <= self._width:
+                break
+        return [system]
 
     def _reactions(self) -> list[Block]:
         balance, u, x = self._worked.balance, self._model.unknown, self._model.variable
