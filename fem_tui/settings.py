@@ -1,7 +1,7 @@
 """How a problem is solved: method, degree and mesh, or a tolerance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,6 +10,7 @@ from fem_tui.errors import InputError, listing, suggestion
 
 METHODS = ("fem", "fd", "supg")
 MESH_KINDS = ("uniform", "fitted", "adaptive")
+_USUAL_MESHES = (25, 50, 100, 200)
 _TOLERANCE_RULE = "must be a number between 0 and 1, such as 1e-8."
 
 
@@ -20,18 +21,15 @@ class Settings:
     degree: int = 1
     mesh: str = "uniform"
     tol: float | None = None  # when set, the solver picks the mesh and the degree
-    meshes: tuple[int, ...] = (25, 50, 100, 200)  # element counts of a convergence study
+    meshes: tuple[int, ...] = _USUAL_MESHES  # element counts of a convergence study
 
     def __post_init__(self) -> None:
         _require_choice("method", self.method, METHODS)
         _require_choice("mesh", self.mesh, MESH_KINDS)
         _require_count("degree", self.degree, limits.DEGREE)
         _require_count("elements", self.elements, limits.UNKNOWNS)
-        if not 0 < len(self.meshes) <= limits.MESHES:
-            raise InputError(f"give between 1 and {limits.MESHES} element counts.", field="meshes")
-        for count in self.meshes:
-            _require_count("meshes", count, limits.UNKNOWNS)
-        object.__setattr__(self, "meshes", tuple(sorted({int(count) for count in self.meshes})))
+        if self.meshes is not _USUAL_MESHES:
+            object.__setattr__(self, "meshes", _checked_meshes(self.meshes))
         if self.tol is not None and not (isinstance(self.tol, Real) and 0 < self.tol < 1):
             raise InputError(_TOLERANCE_RULE, field="tol")
         if self.method == "fd" and self.degree != 1:
@@ -49,7 +47,7 @@ class Settings:
             displaced["method"] = "fem"
         if given.keys() & {"elements", "degree", "mesh"}:
             displaced["tol"] = None
-        return replace(self, **(displaced | given)) if given else self
+        return Settings(**(vars(self) | displaced | given)) if given else self
 
     def require_size(self, counts: Iterable[int], limit: int = limits.UNKNOWNS) -> None:
         largest = max(counts)
@@ -79,6 +77,14 @@ def read_tolerance(text: str, field: str = "tol") -> float:
         return float(text)
     except ValueError:
         raise InputError(_TOLERANCE_RULE, field=field) from None
+
+
+def _checked_meshes(counts: tuple[int, ...]) -> tuple[int, ...]:
+    if not 0 < len(counts) <= limits.MESHES:
+        raise InputError(f"give between 1 and {limits.MESHES} element counts.", field="meshes")
+    for count in counts:
+        _require_count("meshes", count, limits.UNKNOWNS)
+    return tuple(sorted({int(count) for count in counts}))
 
 
 def _require_choice(field: str, value: str, choices: tuple[str, ...]) -> None:

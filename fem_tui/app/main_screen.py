@@ -205,6 +205,6 @@ def _bottom_height(page: Page, screen_rows: int) -> int:
     """Beside a chart, a share of the screen; alone, what the table needs, if the plot keeps its room."""
     if "left" in page.panes or "right" not in page.panes:
         return max(12, (screen_rows - 6) * 2 // 5)
-    table, *remarks = page.panes["right"].variants[-1] or [None]
+    table, *remarks = page.panes["right"].variants[-1] or [Paragraph("")]
     rows = len(table.rows) + len(table.footer) + 3 if isinstance(table, Table) else 6
     return min(rows + 3 * bool(remarks and page.view.roomy), max(8, (screen_rows - 6) * 9 // 20))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,16 +35,16 @@ class End:
     k: float
     singular: bool = False  # k vanishes here, or b or c is unbounded
 
-    @property
+    @cached_property
     def fixed(self) -> bool:
         return self.beta == 0
 
-    @property
+    @cached_property
     def spring(self) -> float:
         """What the boundary term adds to the diagonal."""
         return 0.0 if self.fixed else self.outward * self.k * self.alpha / self.beta
 
-    @property
+    @cached_property
     def load(self) -> float:
         """What the boundary term adds to the load."""
         return 0.0 if self.fixed else self.outward * self.k * self.gamma / self.beta
@@ -74,7 +75,7 @@ class BVP:
     def ends(self) -> tuple[End, End]:
         return self.left, self.right
 
-    @property
+    @cached_property
     def length(self) -> float:
         return self.right.x - self.left.x
 
@@ -88,13 +89,13 @@ class BVP:
         """Where the data are singular, or the equation is."""
         return np.array(sorted({*self.singular.tolist(), *(end.x for end in self.ends if end.singular)}))
 
-    @property
+    @cached_property
     def floats(self) -> bool:
         """Whether a constant can be added to any solution."""
         anchored = any(end.fixed or end.spring for end in self.ends)
         return is_zero(self.c) and not self.springs and not anchored
 
-    @property
+    @cached_property
     def may_resonate(self) -> bool:
         """False where the maximum principle rules resonance out."""
         springs = [self.left.spring, self.right.spring, *(size for _, size in self.springs)]

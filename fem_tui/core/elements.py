@@ -41,7 +41,7 @@ def _assemble_block(system: System, bvp: BVP, tau: Array | None, first: int, las
     edges, degree = system.nodes[first : last + 1], system.degree
     widths = edges[1:] - edges[:-1]
     cuts, finest = cuts_within(bvp.cuts, edges[0], edges[-1])
-    fraction = widths.max() / finest
+    fraction = widths.item(widths.argmax()) / finest
     count = point_count(degree, fraction)
     narrow = finest < 1e-2 * max(abs(edges[0]), abs(edges[-1]))
 

@@ -1,6 +1,7 @@
 """Applies the end conditions to a System and solves it to full precision."""
 
 import math
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,13 +38,13 @@ class Equations:
         """Solve, then refine with residuals in flux form until only rounding is left."""
         u = self._held_values()
         u[self.free] = self._inverse(self.reduced_load())
-        previous = scale = float(abs(u).max())
+        previous = scale = _largest(u)
         drift = 0.0
         for _ in range(_MOST_REFINEMENTS if scale and self.free.stop > self.free.start else 0):
             checkpoint()
             correction = self._inverse(self._residual(u)[self.free])
             u[self.free] += correction
-            change = float(abs(correction).max())
+            change = _largest(correction)
             stalled = not change < 0.7 * previous
             drift = change if stalled else change * (change / previous)
             if stalled or drift < EPS * scale:
@@ -113,14 +114,15 @@ class Equations:
         if end.singular:  # the end's equation holds an integral that may not exist
             return float(-end.k * field.slope(np.array([end.x]))[0]) + 0.0
         element = 0 if left else -1
-        local = field.values[: system.degree + 1] if left else field.values[-system.degree - 1 :]
-        rises = local[1:] - local[0]
-        fluxes = system.diffusion[:, :, element].dot(rises)
-        lack = system.load[element, element] + (fluxes.sum() if left else -fluxes[-1])
+        # On so few numbers, plain floats are several times quicker than arrays.
+        local = (field.values[: system.degree + 1] if left else field.values[-system.degree - 1 :]).tolist()
+        rises = [value - local[0] for value in local[1:]]
+        fluxes = [_dot(row, rises) for row in system.diffusion[:, :, element].tolist()]
+        lack = system.load.item(element, element) + (sum(fluxes) if left else -fluxes[-1])
         if system.convection is not None:
-            lack -= system.convection[element, :, element].dot(rises)
+            lack -= _dot(system.convection[element, :, element].tolist(), rises)
         if system.reaction is not None:
-            lack -= system.reaction[element, :, element].dot(local)
+            lack -= _dot(system.reaction[element, :, element].tolist(), local)
         return float(end.outward * lack) + 0.0
 
     def _plain(self) -> Inverse:
@@ -168,3 +170,13 @@ class Equations:
             return u + (residual.sum() - absorbed(u).sum()) / stiffness * (1 - sag)
 
         return inverse
+
+
+def _dot(one: list[float], other: list[float]) -> float:
+    return sum(map(operator.mul, one, other))
+
+
+def _largest(values: Array) -> float:
+    """max|values|, in half the time for a short array. NaN wins, as it should."""
+    sizes = abs(values)
+    return sizes.item(sizes.argmax())

@@ -14,8 +14,9 @@ def uniform(bvp: BVP, count: int) -> Array:
         )
     nodes = np.arange(count + 1.0)
     nodes *= bvp.length
-    nodes /= count
-    nodes += start
+    nodes /= float(count)
+    if start:
+        nodes += start
     nodes[-1] = stop
     return nodes
 

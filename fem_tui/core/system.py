@@ -73,11 +73,11 @@ class System:
             block, unknowns = slice(first, first + step), slice(first * p, (first + step) * p + 1)
             local = by_element(u[unknowns], p)
             rises = local[1:] - local[0]
-            rest = self.load[:, block] * float(loaded)
+            rest = self.load[:, block] if loaded else np.zeros(local.shape)
             if self.reaction is not None:
-                rest -= _times(self.reaction[..., block], local)
+                rest = rest - _times(self.reaction[..., block], local)
             if self.convection is not None:
-                rest -= _times(self.convection[..., block], rises)
+                rest = rest - _times(self.convection[..., block], rises)
             _add_local(residual[unknowns], rest[0], rest[1:])
             if diffusion:
                 fluxes = _times(self.diffusion[..., block], rises)
@@ -105,8 +105,10 @@ def assemble_vector(local: Array) -> Array:
 
 def _add_local(vector: Array, first_row: Array, other_rows: Array) -> None:
     degree = len(other_rows)
-    vector[1:].reshape(-1, degree).T[...] += other_rows
-    vector[:-1:degree] += first_row
+    rest, rows = (vector[1:], other_rows[0]) if degree == 1 else (vector[1:].reshape(-1, degree).T, other_rows)
+    firsts = vector[:-1:degree]
+    rest += rows
+    firsts += first_row
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

@@ -71,6 +71,8 @@ def operation(op: str) -> Operation:
 
 def _quotient(divides: list[bool]) -> Operation:
     """A product that really divides, so that x/l is exactly 1 at x = l."""
+    if len(divides) == 2 and not divides[0]:
+        return operator.truediv if divides[1] else operator.mul
 
     def product(*args: Any) -> Any:
         result = 1 / args[0] if divides[0] else args[0]
@@ -105,7 +107,8 @@ class Program:
 
     def _step(self, part: Expr) -> tuple[int, Operation, list[int]]:
         if part.op != "mul":
-            return self.slots[part], operation(part.op), [self.slots[arg] for arg in part.args]
+            compute = operator.add if part.op == "add" and len(part.args) == 2 else operation(part.op)
+            return self.slots[part], compute, [self.slots[arg] for arg in part.args]
         operands = [
             (True, arg.args[0])
             if arg.op == "pow" and is_integer(arg.args[1]) and arg.args[1].value == -1
@@ -142,7 +145,7 @@ class Formula:
     def _run(self, slots: list[Any], steps: list[tuple[int, Operation, list[int]]], shaken: bool) -> list[Any]:
         with np.errstate(all="ignore"):
             for index, compute, inputs in steps:
-                slots[index] = compute(*[slots[i] for i in inputs])
+                slots[index] = compute(*map(slots.__getitem__, inputs))
                 if shaken and self.program.rounds[index]:
                     slots[index] = slots[index] * (1 + _SHAKE * shake(index))
         return slots

@@ -4,7 +4,7 @@ import math
 import operator
 import threading
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,11 @@ def _context() -> Any:
     return _local.context
 
 
+@lru_cache(maxsize=4096)
+def _shake_factor(mp: Any, bits: int, index: int) -> Any:
+    return mp.fadd(1, mp.ldexp(shake(index), 8 - bits), exact=True)
+
+
 class Precise:
     """The value is NaN where the formula is not real, or divides by zero."""
 
@@ -40,6 +45,9 @@ class Precise:
         self._program, self._values = program(root), values
         self._constants: dict[tuple[int, bool], list[Any]] = {}
         self._level = 0
+        slots = self._program.slots
+        steps = [(index, part, [slots[arg] for arg in part.args]) for part, index in slots.items()]
+        self._steps = {varying: [step for step in steps if step[1].has_x == varying] for varying in (False, True)}
 
     def sample(self, origin: float, offsets: Iterable[float], scale: float = 0.0) -> list[float]:
         """Values at origin + offset, summed without rounding, good to 1e-17 of the largest or of `scale`."""
@@ -59,26 +67,24 @@ class Precise:
     def _value(self, origin: float, offset: float, shaken: bool) -> Any:
         checkpoint()
         mp, bits = _context(), _PRECISIONS[self._level]
-        mp.prec = bits
+        if mp.prec != bits:
+            mp.prec = bits
         if (bits, shaken) not in self._constants:
             self._constants[bits, shaken] = self._run(mp, [None] * len(self._program.parts), None, shaken)
-        x = mp.fadd(origin, offset, exact=True)
+        x = mp.fadd(origin, offset, exact=True) if origin else mp.mpf(offset)
         return self._run(mp, list(self._constants[bits, shaken]), x, shaken)[-1]
 
     def _run(self, mp: Any, slots: list[Any], x: Any, shaken: bool) -> list[Any]:
         """With no x, the constant parts; with one, the rest."""
-        code = self._program
-        for index, part in enumerate(code.parts):
-            if part.has_x == (x is None):
-                continue
+        for index, part, inputs in self._steps[x is not None]:
             try:
-                value = x if part.op == "x" else self._apply(mp, part, [slots[code.slots[a]] for a in part.args])
+                value = x if part.op == "x" else self._apply(mp, part, [slots[i] for i in inputs])
             except (ZeroDivisionError, OverflowError, ValueError, mp.NoConvergence):
                 value = mp.nan
             if isinstance(value, mp.mpc):
                 value = mp.nan
-            if shaken and code.rounds[index] and (part.args or part.op in ("pi", "e")):
-                value += mp.ldexp(value * shake(index), 8 - mp.prec)
+            if shaken and self._program.rounds[index] and (inputs or part.op in ("pi", "e")):
+                value *= _shake_factor(mp, mp.prec, index)
             slots[index] = value
         return slots
 

@@ -6,6 +6,7 @@ figure, so only one thread may draw.
 
 import re
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 import plotext
@@ -16,6 +17,8 @@ Cell = tuple[str, str]  # character, role
 _DOTS = {"braille": (2, 4), "blocks": (2, 2), "ascii": (1, 1)}
 _COLOURED = re.compile(r"\x1b\[38;5;(\d+)m([^\x1b]*)|\x1b\[[\d;]*m|([^\x1b]+)")
 _FIRST_COLOUR = 16
+_FIDELITY = 0.2  # dots
+_MOST_SPLITS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +41,16 @@ def paint(strokes: list[Stroke], width: int, height: int, marker: str) -> list[l
     figure.theme("colorless")
     figure.plot_size(width, height)
     figure.axes(False)
-    for stroke in strokes:
+    runs = [_visible_runs(each.x * across, each.y * down, width * across, height * down) for each in strokes]
+    solid = [run for stroke, own in zip(strokes, runs) if not stroke.dotted for run in own]
+    for stroke, own in zip(strokes, runs):
         symbol = {"braille": "braille", "blocks": "hd", "ascii": "." if stroke.dotted else "*"}[marker]
         pen = plotext.marker(symbol, pixel=_FIRST_COLOUR + roles.index(stroke.role))
-        for x, y in _visible_runs(stroke.x * across, stroke.y * down, width * across, height * down):
-            x, y = _spaced(x, y, 1.5 * across) if stroke.dotted else _without_repeats(x, y)
-            signal = figure.signal(((x + 0.5) / across).tolist(), ((y + 0.5) / down).tolist(), marker=pen)
-            figure.draw(signal if stroke.dotted else signal.lines())
+        for run in own:
+            x, y = np.floor(_uncovered(*_spaced(*run, 1.5 * across), solid) if stroke.dotted else _corners(*run))
+            if len(x):
+                signal = figure.signal(((x + 0.5) / across).tolist(), ((y + 0.5) / down).tolist(), marker=pen)
+                figure.draw(signal if stroke.dotted else signal.lines())
     figure.ruler("x").ticks([], []).lim(0, width).alignment(lim="edge")
     figure.ruler("y").ticks([], []).lim(0, height).alignment(lim="edge")
     rows = [_cells(row, roles) for row in figure.build().string().split("\n")]
@@ -54,13 +60,12 @@ def paint(strokes: list[Stroke], width: int, height: int, marker: str) -> list[l
 def _cells(row: str, roles: list[str]) -> list[Cell]:
     cells: list[Cell] = []
     for colour, drawn, blank in _COLOURED.findall(row):
-        role = roles[int(colour) - _FIRST_COLOUR] if colour else ""
-        cells += [(character, role) for character in drawn or blank]
+        cells += zip(drawn or blank, repeat(roles[int(colour) - _FIRST_COLOUR] if colour else ""))
     return cells
 
 
 def _visible_runs(x: Array, y: Array, width: int, height: int) -> list[tuple[Array, Array]]:
-    """The unbroken pieces of a curve inside the canvas, as whole dots, thinned to the canvas's resolution."""
+    """The unbroken pieces of a curve inside the canvas, in dots, thinned to about the canvas's resolution."""
     runs = []
     for piece in _stretches(np.isfinite(x) & np.isfinite(y)):
         order = np.argsort(x[piece], kind="stable")
@@ -72,11 +77,13 @@ def _visible_runs(x: Array, y: Array, width: int, height: int) -> list[tuple[Arr
             places = xs.searchsorted(columns)
             xs, ys = np.insert(xs, places, columns), np.insert(ys, places, np.interp(columns, xs, ys))
         inside = (xs >= 0) & (xs < width)
-        xs, ys = _peaks(np.floor(xs[inside]), ys[inside])
+        xs, ys = xs[inside], ys[inside]
+        if len(xs) > 8 * width:
+            xs, ys = _peaks(np.floor(xs), ys)
         side = (ys >= height).astype(int) - (ys < 0)
         moves = np.diff(side) != 0
         shown = (side == 0) | np.append(moves, False)[: len(ys)] | np.append(False, moves)[: len(ys)]
-        runs += [(xs[part], np.floor(np.clip(ys[part], 0, height - 1))) for part in _stretches(shown)]
+        runs += [(xs[part], np.clip(ys[part], 0, height - 0.5)) for part in _stretches(shown)]
     return runs[:500]
 
 
@@ -96,16 +103,34 @@ def _peaks(columns: Array, y: Array) -> tuple[Array, Array]:
     return columns[firsts].repeat(2), pairs.ravel()
 
 
-def _without_repeats(x: Array, y: Array) -> tuple[Array, Array]:
-    """plotext's time goes by the point, so level stretches keep their ends only."""
-    keep = np.ones(len(x), bool)
-    keep[1:-1] = (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:])
-    x, y = x[keep], y[keep]
-    fresh = np.append(True, (np.diff(x) != 0) | (np.diff(y) != 0))
-    return x[fresh], y[fresh]
+def _corners(x: Array, y: Array) -> tuple[Array, Array]:
+    """Only the points needed to stay within a fraction of a dot, since plotext's time goes by the point."""
+    points, keep = x + 1j * y, np.zeros(len(x), bool)
+    keep[[0, -1]] = True
+    for _ in range(_MOST_SPLITS):
+        kept = np.flatnonzero(keep)
+        piece = keep.cumsum() - 1
+        start, stop = points[kept[piece]], points[kept[np.minimum(piece + 1, len(kept) - 1)]]
+        chord, offset = stop - start, points - start
+        along = ((offset * chord.conj()).real / np.maximum(abs(chord) ** 2, 1e-12)).clip(0, 1)
+        gaps = abs(offset - along * chord)
+        if gaps.max() <= _FIDELITY:
+            return x[keep], y[keep]
+        keep |= (gaps > _FIDELITY) & (gaps == np.maximum.reduceat(gaps, kept)[piece])
+    keep |= gaps > _FIDELITY
+    return x[keep], y[keep]
 
 
 def _spaced(x: Array, y: Array, gap: float) -> tuple[Array, Array]:
     along = np.append(0, np.cumsum(np.maximum(abs(np.diff(x)), abs(np.diff(y)))))
     stops = np.arange(0, along[-1] + 0.5, max(gap, along[-1] / 1500))
-    return np.round(np.interp(stops, along, x)), np.round(np.interp(stops, along, y))
+    return np.interp(stops, along, x), np.interp(stops, along, y)
+
+
+def _uncovered(x: Array, y: Array, curves: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Dots that lie on a solid curve would only fray it."""
+    for xs, ys in curves[:12]:
+        near = np.interp(x + np.array([[-0.5], [0], [0.5]]), xs, ys)
+        apart = (y < near.min(axis=0) - 0.7) | (y > near.max(axis=0) + 0.7) | (x < xs[0]) | (x > xs[-1])
+        x, y = x[apart], y[apart]
+    return x, y

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -142,4 +143,4 @@ def _tick_labels(axis: Axis, margin: int, name: str) -> str:
 
 
 def _spans(cells: list[Cell]) -> Line:
-    return [("".join(text for text, _ in run), role) for role, run in groupby(cells, key=lambda cell: cell[1])]
+    return [("".join(map(itemgetter(0), run)), role) for role, run in groupby(cells, key=itemgetter(1))]

@@ -1,10 +1,9 @@
 """Errors on a family of meshes or degrees, and the rates between them."""
 
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from fem_tui.core.norms import NORMS
 from fem_tui.model.problem import Model
@@ -90,5 +89,4 @@ def fitted_rate(counts: list[int], measures: list[Measured], norm: str) -> float
     points = [(-math.log(n), math.log(e)) for n, m in zip(counts, measures) if (e := m.signal(norm))]
     if len({x for x, _ in points}) < 2:
         return None
-    x, y = (np.array(points) - np.mean(points, axis=0)).T
-    return float(x @ y / (x @ x))
+    return statistics.linear_regression(*zip(*points)).slope

@@ -1,0 +1,22 @@
+"""Times rivals in turn, so that a busy moment on the machine hits all alike."""
+
+import statistics
+import time
+import timeit
+
+from fem_tui import Problem
+
+
+def median_times(*rivals, seconds=1.5, least=5):
+    """Seconds for one call of each. Quick calls go in batches of about 20 ms, as timeit would run them."""
+    batches = [max(1, round(0.02 / timeit.timeit(rival, number=1))) for rival in rivals]
+    times, deadline = [[] for _ in rivals], time.perf_counter() + seconds
+    while len(times[0]) < least or time.perf_counter() < deadline:
+        for rival, batch, own in zip(rivals, batches, times):
+            own.append(timeit.timeit(rival, number=batch) / batch)
+    return [statistics.median(own) for own in times]
+
+
+def smooth_problem():
+    equation = "-((1 + x)*u')' + u = (1 + pi^2*(1 + x))*sin(pi*x) - pi*cos(pi*x)"
+    return Problem.define(equation, ["u(0) = 0", "u(1) = 0"])
