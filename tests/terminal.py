@@ -25,7 +25,12 @@ class Terminal:
         self.raw = b""
         self.started = time.perf_counter()
         self.process = subprocess.Popen(
-            command, stdin=slave, stdout=slave, stderr=slave, env=inherited | usual | environment, start_new_session=True
+            command,
+            stdin=slave,
+            stdout=slave,
+            stderr=slave,
+            env=inherited | usual | environment,
+            start_new_session=True,
         )
         os.close(slave)
 

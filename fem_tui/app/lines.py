@@ -6,7 +6,8 @@ from rich.cells import cell_len
 from rich.segment import Segment
 from rich.text import Text
 from textual import events
-from textual.geometry import Size
+from textual.filter import ANSIToTruecolor, LineFilter
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
@@ -38,11 +39,16 @@ class Lines(ScrollView, can_focus=False):
         if not room.width:
             return
         lines, drawn_for = self.compose_lines(*room), (room, self.app.theme, self.faded)
-        if (lines, drawn_for) != (self.lines, self._drawn_for):
-            self.lines, self._drawn_for = lines, drawn_for
-            # A constant size for all that fits spares a new layout on every change.
-            self.virtual_size = Size(0, len(lines) if len(lines) > room.height else 0)
-            self.refresh()
+        if (lines, drawn_for) == (self.lines, self._drawn_for):
+            return
+        regions = []  # none stands for the whole widget
+        if drawn_for == self._drawn_for and len(lines) == len(self.lines) <= room.height:
+            changed = [row for row, (old, new) in enumerate(zip(self.lines, lines)) if old != new]
+            regions = [Region(0, changed[0], room.width, changed[-1] + 1 - changed[0])]
+        self.lines, self._drawn_for = lines, drawn_for
+        # A constant size for all that fits spares a new layout on every change.
+        self.virtual_size = Size(0, len(lines) if len(lines) > room.height else 0)
+        self.refresh(*regions)
 
     def on_resize(self) -> None:
         if self._drawn_for is None or self._drawn_for[0] != self.room:
@@ -57,10 +63,14 @@ class Lines(ScrollView, can_focus=False):
             )
 
     def render_line(self, y: int) -> Strip:
-        styles, row = role_styles(self.app.theme, self.faded), y + self.scroll_offset.y
-        line = self.lines[row] if row < len(self.lines) else []
-        strip = Strip([Segment(text, styles[role]) for text, role in line])
-        return strip.adjust_cell_length(self.size.width, styles[""])
+        room, theme, faded = self._drawn_for or (self.size, self.app.theme, False)
+        styles, row = role_styles(theme, faded), y + int(self.scroll_y)
+        segments = [Segment(text, styles[role]) for text, role in (self.lines[row] if row < len(self.lines) else [])]
+        return Strip(Segment.adjust_line_length(segments, room.width, styles[""]), room.width)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """No ANSI colours are used, so they need not be looked for in every line."""
+        return [each for each in super().get_line_filters() if not isinstance(each, ANSIToTruecolor)]
 
     def reveal(self, first: int, last: int) -> None:
         """Scroll as little as shows these rows."""

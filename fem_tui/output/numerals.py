@@ -8,7 +8,8 @@ MISSING = "–"
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", text)
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else text
 
 
 def scientific(value: float | None, digits: int = 3) -> str:

@@ -70,7 +70,9 @@ def under_strain(home):
         while terminal.process.poll() is None:
             terminal.read(0.0, first=0.002)
         left = time.perf_counter() - start
-        print(f"while solving on 1,000,000 elements: a key shows in {answered * 1e3:.0f} ms, q ends in {left * 1e3:.0f} ms")
+        print(
+            f"while solving on 1,000,000 elements: a key shows in {answered * 1e3:.0f} ms, q ends in {left * 1e3:.0f} ms"
+        )
 
 
 def main():
@@ -78,5 +80,8 @@ def main():
         rounds = [[launch_and_keys(command, home) for command in (EXPLORER, BARE)] for _ in range(6)][1:]
         for index, name in enumerate(("launch to first curve", "key to finished repaint")):
             own, bare = (statistics.median(each[app][index] for each in rounds) for app in (0, 1))
-            print(f"{name:24} fem-tui {own * 1e3:6.1f} ms   bare {bare * 1e3:6.1f} ms   ratio {own / bare:.2f}", flush=True)
+            print(
+                f"{name:24} fem-tui {own * 1e3:6.1f} ms   bare {bare * 1e3:6.1f} ms   ratio {own / bare:.2f}",
+                flush=True,
+            )
         under_strain(home)

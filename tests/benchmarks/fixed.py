@@ -25,4 +25,6 @@ def main():
             own, peer = median_times(ours, theirs, least=3)
             truth = np.sin(np.pi * np.linspace(0, 1, count + 1))
             errors = "  ".join(f"{abs(u - truth).max():.0e}" for u in (ours().u, theirs()))
-            print(f"{degree:6} {count:10,} {own * 1e3:12.2f} {peer * 1e3:14.2f} {peer / own:7.1f}   {errors}", flush=True)
+            print(
+                f"{degree:6} {count:10,} {own * 1e3:12.2f} {peer * 1e3:14.2f} {peer / own:7.1f}   {errors}", flush=True
+            )
