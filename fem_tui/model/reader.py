@@ -24,7 +24,7 @@ from fem_tui.model.expr import (
 from fem_tui.model.grammar import Syntax, first_token, kind, parse, span
 from fem_tui.model.scope import Scope
 
-_DECIMAL_COMMA = "write decimals with a point, as in 0.5, and thousands without a comma."
+_DECIMAL_COMMA = "for a decimal comma write a point, as in 0.5, and write thousands without one."
 
 
 def read_formula(text: str, scope: Scope, field: str) -> Expr:

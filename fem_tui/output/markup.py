@@ -106,6 +106,8 @@ def _latex_system(system: LinearSystem) -> str:
         return rf"\left[\begin{{array}}{{{'r' * width}}} {body} \end{{array}}\right]"
 
     matrix = array([[""] * system.before + [*map(latex_number, row)] + [""] * system.after for row in system.matrix])
-    unknowns = array([[latex_name(unicodedata.normalize("NFKC", name))] for name in system.unknowns])
     load = array([[latex_number(entry)] for entry in system.load])
-    return f"{matrix} {unknowns} = {load}" if system.equation else rf"{matrix}, \qquad \text{{load }} {load}"
+    if not system.equation:
+        return rf"{matrix}, \qquad \text{{load }} {load}"
+    unknowns = array([[latex_name(unicodedata.normalize("NFKC", name))] for name in system.unknowns])
+    return f"{matrix} {unknowns} = {load}"

@@ -1,0 +1,102 @@
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from fem_tui import Problem, solve
+from tests.app.driver import LARGE, SMALL, in_event_loop, running
+
+BAR = '# mine\nequation = "-u\'\' = q"\nconditions = ["u(0) = 0", "u(1) = 0"]\n[parameters]\nq = 8\n'
+
+
+@pytest.mark.parametrize("size", [SMALL, LARGE])
+@in_event_loop
+async def test_from_a_new_problem_to_reopening_it(size):
+    async with running(size=size) as user:
+        await user.press("n", *"-k*y'' = 6xx", "backspace")
+        user.shows("column 2: k is not defined", "Press enter to make k a parameter")
+        await user.press("enter", *"y(0) = 1", "enter", *"y'(2) = 0", "enter")
+        user.shows("k = 1", "f = 6·x", "derivative (Neumann), y′(2) = 0")
+        await user.press("escape", "enter", "2", "enter", "7", "end")
+        user.shows("k ◂ 2 ▸", "(unsaved)", "2 9 9")  # y = 1 + (12 x - x^3)/k
+        await user.press("q")
+        user.shows("is not saved")
+        await user.press("s", *"homework", "enter")
+        assert user.app._exit
+    assert solve(Problem.load("homework"), 2)(2) == pytest.approx(9)
+    async with running(size=size) as user:
+        await user.press("{")
+        user.shows("Your problems", "homework", "−k·y″ = 6x", "k ◂ 2 ▸")
+
+
+@in_event_loop
+async def test_a_mistake_keeps_the_text_and_the_last_result():
+    async with running() as user:
+        await user.press("e", *" + sinn(x)")
+        user.shows("+ sinn(x)", "^", "Did you mean sin", "stale W(x)")
+        await user.press("ctrl+z")
+        user.shows("c = S/D = 1.13636e-6")
+        assert "sinn" not in user.text
+        await user.press("ctrl+y", "escape", "e")
+        user.shows("+ sinn(x)")
+
+
+@in_event_loop
+async def test_definitions_and_manufacturing():
+    async with running() as user:
+        await user.press("n", *"-(k*u')' = 0", *["down"] * 4, *"k = a + x", "enter", *"a = 1", "down", "down", *"x^2")
+        user.shows("k = 1 + x", "u(1) = 1")
+        assert any(f"f = {form}" in user.text for form in ("−2·(1 + x) − 2·x", "−2·x − 2·(1 + x)", "−2 − 4·x"))
+        await user.press("ctrl+r")
+        user.shows("Random solution number 1", "value (Dirichlet), u(1) = 0")
+
+
+@in_event_loop
+async def test_saving_asks_before_replacing_and_survives_a_failure():
+    Path("other.toml").write_text("precious")
+    async with running() as user:
+        await user.press("right", "s", *"./other.toml", "enter")
+        user.shows("exists already")
+        await user.press("n", "s", *"other.toml/under.toml", "enter")
+        user.shows("cannot be written", "Save as other.toml/under.toml")
+        assert Path("other.toml").read_text() == "precious"
+        await user.press(*"./other.toml", "enter", "y")
+        assert Problem.load("other.toml").parameters["S"] == 120
+    assert Problem.load("plate-fixed").parameters["S"] == 100
+
+
+@in_event_loop
+async def test_a_file_that_changes_is_reloaded_and_a_broken_one_stops_nothing(own_home, monkeypatch):
+    path = own_home / "problems" / "bar.toml"
+    path.parent.mkdir(parents=True)
+    path.write_text(BAR)
+    path.with_name("broken.toml").write_text("equation = \n")
+    async with running("bar") as user:
+        user.shows("q ◂ 8 ▸")
+        path.write_text(BAR.replace("8", "0,5"))
+        await user.until("decimal comma")
+        user.shows("stale")
+        path.write_text(BAR.replace("8", "16"))
+        await user.until("◂ 16 ▸")
+        Path("edit.py").write_text("import sys; open(sys.argv[1], 'a').write('added = 7\\n')")
+        monkeypatch.setenv("EDITOR", f'"{sys.executable}" edit.py')
+        monkeypatch.setattr(user.app, "suspend", nullcontext)
+        await user.press("E")
+        user.shows("added 7")
+        await user.press("}")
+        user.shows("✗broken", "broken.toml, line 1")
+        await user.press("}")
+        user.shows("25 1.34e-3")
+
+
+@in_event_loop
+async def test_markup_and_escape_codes_are_text():
+    nasty = "[bold]<script>[/\\u001b[31m"
+    Path("odd.toml").write_text(f'title = "{nasty}"\n' + BAR.replace("8", f'{{ value = 8, unit = "[b]m[/]" }}'))
+    async with running("odd.toml") as user:
+        user.shows("[bold]<script>[/␛[31m", "[b]m[/]")
+        await user.press("e")
+        user.shows("[bold]<script>[/␛[31m")
+        await user.press("1", "escape", "q")
+        user.shows("[bold]<script>[/␛[31m is not saved")

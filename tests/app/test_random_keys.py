@@ -1,0 +1,42 @@
+import os
+import random
+
+import pytest
+
+from fem_tui.app.commands import COMMANDS
+from fem_tui.app.explorer import Explorer
+from tests.app.driver import Driver, in_event_loop, running
+from tests.support import BUILT_INS
+
+# Not q, which quits, nor E, which starts another program, nor /, so that no file lands outside the test's folder.
+KEYS = [command.keys.split()[0] for command in COMMANDS if command.keys.split()[0] not in ("q", "E", "w")]
+KEYS += ["enter", "escape", "escape", "right", "left", "down", "backspace", "ctrl+r", "ctrl+z", *"0'(x*^y"]
+SIZES = [(80, 24), (120, 40), (200, 50), (60, 18), (30, 8), (99, 33), (140, 20)]
+
+
+@pytest.mark.parametrize("name", BUILT_INS)
+@in_event_loop
+async def test_after_random_keys_the_screen_shows_a_fresh_solve(name):
+    dice = random.Random(name + os.environ.get("FEM_TUI_SEED", ""))
+    async with running(name) as user:
+        for _ in range(10):
+            user.send(*dice.choices(KEYS, k=14))
+            await user.pilot.pause()
+            if dice.random() < 0.25:
+                await user.pilot.resize_terminal(*dice.choice(SIZES))
+            assert not user.app._exit
+            assert "fault in fem-tui" not in str(user.app.page.error)
+        await user.pilot.resize_terminal(120, 40)
+        await user.settle()
+        for _ in range(6):
+            await user.press("escape")
+        await user.press("home")
+        state, view, stale = user.app.state, user.app.view, user.app.page.stale
+        shown = {slot: user.app.main.panels[slot].lines for slot in user.app.page.panes}
+        error = str(user.app.page.error)
+    fresh = Explorer(state)
+    fresh.view = view
+    async with fresh.run_test(size=(120, 40)) as pilot:
+        await Driver(pilot).settle()
+        assert str(fresh.page.error) == error
+        assert stale or {slot: fresh.main.panels[slot].lines for slot in fresh.page.panes} == shown

@@ -1,0 +1,50 @@
+from pathlib import Path
+
+import pytest
+
+from fem_tui import InputError, Problem
+from fem_tui.model.table_file import read_table
+from fem_tui.study.user_mesh import place
+
+DIALECTS = {
+    "comma": "0,0\n0.5,1.25\n1,3\n",
+    "header": "x,u\r\n0,0\r\n0.5,1.25\r\n1,3\r\n",
+    "spreadsheet": "Ergebnis für n = 2;\n;\nx;u\n0;0\n0,5;1,25\n;\n1;3\n",
+    "quoted commas": '"x","u"\n"0","0"\n"0,5","1,25"\n"1","3"\n',
+    "tabs": "0\t0\n0,5\t1,25\n\n1\t3",
+    "fortran": "  0.000D+00  0.000D+00\n  5.000D-01  1.250D+00\n  1.000D+00  3.000D+00\n",
+    "octave": "# name: A\n# type: matrix\n# rows: 3\n 0 0\n 0.5 1.25\n 1 3\n",
+    "matlab": "ans =\n\n   1.0e+02 *\n\n   0 0\n   0.0050 0.0125\n   0.0100 0.0300\n",
+    "numpy": "[[0.   0.  ]\n [0.5  1.25]\n [1.   3.  ]]\n",
+    "rows": "0 0.5 1\n0 1.25 3\n",
+    "named columns": "i,x,exact,u_h\n1,0,9,0\n2,0.5,9,1.25\n3,1,9,3\n",
+}
+
+
+def placed(text, encoding="utf-8"):
+    Path("u.csv").write_bytes(text.encode(encoding))
+    model = Problem.load("poisson-sine")._model
+    return place(model, read_table(Path("u.csv"), model))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_dialects(dialect, encoding):
+    mesh = placed(DIALECTS[dialect], encoding)
+    assert [*mesh.x, *mesh.field.values] == pytest.approx([0, 0.5, 1, 0, 1.25, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x,u\n0,0\n0.5,NaN\n1,3\n", "line 3.*not a finite"),
+        ("0 0\n0.25 1\n0.5 1 7\n1 3\n", "line 3.*3 values"),
+        ("0 0\n0.5\n0.7 2\n1 3\n", "line 2.*missing"),
+        ("0 0\n0.5 1\n1.5 3\n", "line 3.*outside the interval"),
+        ("0 0\n0.5 1\n0.5 2\n1 3\n", "line 3.*also on line 2"),
+        ("hello\n", "no table"),
+    ],
+)
+def test_faults_name_their_line(text, words):
+    with pytest.raises(InputError, match=f"u.csv.*{words}"):
+        placed(text)

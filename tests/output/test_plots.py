@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fem_tui.core.field import Field
+from fem_tui.output.chart import Chart, Series
+from fem_tui.output.sampling import points_for
+from fem_tui.output.terminal import MARKERS
+from fem_tui.output.terminal_chart import draw, legend
+from fem_tui.output.text import as_text, width_of
+
+X = np.linspace(0, 1, 50)
+AWKWARD = {
+    "nan": X * np.nan,
+    "gaps": np.where(X < 0.5, np.nan, X),
+    "infinite": np.where(X < 0.5, np.inf, -X),
+    "constant": X * 0 + 7,
+    "zero": X * 0,
+    "huge": (2 * X - 1) * 1.7e308,
+    "tiny": X * 5e-324,
+    "wide": 10 ** (600 * X - 300),
+    "nearly constant": 1 + X * 1e-15,
+}
+
+
+def drawn(y, x=X, size=(60, 14), marker="braille", **options):
+    series = (Series("a", x, y, 0, (x, y)), Series("b", x, y[::-1], None))
+    lines = draw(Chart("", "x", series, **options), *size, marker).lines
+    assert 0 < len(lines) <= size[1]
+    assert max(map(width_of, lines)) <= size[0]
+    return as_text(lines)
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data(name, log):
+    text = drawn(AWKWARD[name], log_x=log, log_y=log)
+    assert "nan" not in text and "inf" not in text
+
+
+@given(
+    st.lists(st.tuples(st.floats(), st.floats()), max_size=8),
+    st.booleans(),
+    st.integers(5, 90),
+    st.integers(1, 20),
+    st.sampled_from(MARKERS),
+)
+def test_any_data_at_any_size(points, log, width, height, marker):
+    x, y = np.array(points).reshape(-1, 2).T
+    drawn(y, np.sort(x), (width, height), marker, log_y=log, window=None if log else (0, 1))
+
+
+def test_ticks_are_round():
+    rows = drawn(35.4 * X, x=0.17 + X).splitlines()
+    assert {float(row.split("┤")[0]) % 5 for row in rows if "┤" in row} == {0}
+    assert rows[-1].split() == ["x", "0.2", "0.4", "0.6", "0.8", "1.0"]
+
+
+def test_a_spike_among_a_million_points_survives():
+    x, y = np.linspace(0, 1, 10**6 + 1), np.zeros(10**6 + 1)
+    y[123457] = 1
+    field = Field(x, 1, y)
+    shown = points_for(field, x[[0, -1]], (0, 1))
+    assert (len(shown) < 5000, field(shown).max()) == (True, 1)
+    top = next(
+        row
+        for row in as_text(draw(Chart("", "x", (Series("", x, y),)), 60, 14, "ascii").lines).splitlines()
+        if "1.0┤" in row
+    )
+    assert "*" in top
+
+
+def test_curves_differ_without_colour():
+    chart = Chart("", "x", (*(Series(str(k), X, X * k, k, tagged=True) for k in range(3)), Series("exact", X, X, None)))
+    assert as_text(legend(chart, 80, "braille")) == "─•─ 0  ─■─ 1  ─▲─ 2  ··· exact"
+    assert set("•■▲") <= set(as_text(draw(chart, 60, 14, "braille").lines))

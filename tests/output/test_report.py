@@ -1,0 +1,103 @@
+import re
+import shlex
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+from fem_tui.model import library
+from fem_tui.output.report import command_for
+
+NASTY = "[bold]<script>a & b_1 50% $x$ \\input | \x1b[31m"
+
+
+@pytest.fixture
+def nasty():
+    text = NASTY.replace("\\", "\\\\").replace("\x1b", "\\u001b")
+    Path("nasty.toml").write_text(
+        f'title = "={text}"\ndescription = "{text}"\nequation = "-u\'\' = a"\nconditions = ["u(0) = 0", "u(1) = 0"]\n'
+        f'[parameters]\na = {{ value = 1, unit = "{text}", label = "{text}" }}\n'
+    )
+    return "nasty.toml"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(Path(path).read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for name, value in attrs if name.endswith(("href", "src")) and value[0] != "#"]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_a_sweep_applies_where_the_parameter_is(command):
+    arguments = ["report", "plate-fixed", "three-material-rod", "--sweep", "S=100,10000", "-n", "4,25", "-o", "r.html"]
+    assert command(*arguments).status == 0
+    page = Page("r.html")
+    assert (page.tags.count("h1"), page.tags.count("figure") >= 9, page.links) == (2, True, [])
+    for part in (
+        "S = 100",
+        "S = 10000",
+        "1.34e-3",
+        "1.96e-3",
+        "Try a fitted mesh",
+        "Element 4 of 4",
+        " ".join(arguments),
+    ):
+        assert part in page.text
+    assert "code" not in page.tags, "some formula was not typeset"
+
+
+def test_a_case_without_a_solution_is_reported_beside_the_others(command):
+    outcome = command("report", "helmholtz", "--sweep", "kappa=pi,2", "-n", "10,20", "-o", "r.html")
+    assert (outcome.status, "resonance" in outcome.err) == (3, True)
+    assert "resonance" in Page("r.html").text and "kappa = 2" in Page("r.html").text
+
+
+def test_users_text_stays_text_in_a_report(command, nasty):
+    assert command("report", nasty, "-n", "10,20", "-o", "r.html").status == 0
+    page = Page("r.html")
+    assert "script" not in page.tags
+    assert NASTY.replace("\x1b", "␛") in page.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "escaped"),
+    [
+        ("text", "[bold]<script>a & b_1 50% $x$ \\input | ␛[31m"),
+        ("markdown", r"\[bold\]&lt;script&gt;a &amp; b\_1 50% \$x\$ \\input \|"),
+        ("latex", r"a \& b\_1 50\% \$x\$ \textbackslash{}input"),
+    ],
+)
+def test_users_text_stays_text_in_each_format(command, nasty, kind, escaped, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    out = command("solve", nasty, "--format", kind).out
+    assert escaped in out and "\x1b" not in out
+
+
+def test_a_title_is_no_spreadsheet_formula(command, nasty, own_home):
+    (own_home / "problems").mkdir(parents=True)
+    Path(nasty).rename(own_home / "problems" / nasty)
+    assert "nasty,'=[bold]" in command("list", "--format", "csv").out
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
+@pytest.mark.parametrize("verb", ["solve", "converge", "steps"])
+def test_plots_as_files(command, nasty, verb, suffix, start):
+    assert command(verb, nasty, "--plot", f"plot.{suffix}").status == 0
+    assert Path(f"plot.{suffix}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("equation", [None, "-W'' = S*a"])
+def test_the_command_in_a_report_reproduces_the_state(command, equation):
+    statement = library.find("plate-fixed").with_values({"S": 250})
+    statement = replace(statement, settings=statement.settings.changed(degree=2, elements=7, meshes=(10, 20)))
+    statement = statement.with_formulas(equation=equation) if equation else statement
+    assert command(*shlex.split(command_for(statement, ("q", (1, 2)), Path("again.html")))[1:]).status == 0
+    assert re.search(r"q = 2.*S250.*quadratic FEM, 7 elements", Page("again.html").text, re.S)

@@ -1,0 +1,31 @@
+"""After a deliberate change, run pytest --snapshot-update, and look at each picture before committing it."""
+
+import pytest
+
+from tests.app.driver import LARGE, SMALL, Driver, explorer
+
+SCREENS = {
+    "overview": ("plate-fixed", ""),
+    "solution": ("boundary-layer", "pmm2"),
+    "convergence": ("plate-free", "3"),
+    "steps": ("heated-bar", "+4."),
+    "error": ("tapered-bar", "-5"),
+    "flux": ("tapered-bar", "-6"),
+    "values": ("plate-fixed", "7"),
+    "notes": ("three-material-rod", "8"),
+    "editor": ("plate-fixed", "e"),
+    "help": ("plate-fixed", "T?"),
+}
+
+
+@pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "120x40"])
+@pytest.mark.parametrize("screen", SCREENS)
+def test_screen(snap_compare, screen, size):
+    name, keys = SCREENS[screen]
+
+    async def before(pilot):
+        user = Driver(pilot)
+        for key in (None, *keys):
+            await user.press(*filter(None, [key]))
+
+    assert snap_compare(explorer(name), terminal_size=size, run_before=before)

@@ -1,0 +1,50 @@
+import pytest
+
+from fem_tui import Problem, converge, solve
+from tests.support import codes, note, problem
+
+
+@pytest.mark.parametrize(
+    ("posed", "options", "code"),
+    [
+        (lambda: Problem.load("plate-fixed"), {}, "rate-agrees"),
+        (lambda: Problem.load("reaction-layer"), {"elements": [4, 8, 16]}, "not-asymptotic"),
+        (lambda: Problem.load("poisson-sine"), {}, "nodally-exact"),
+        (lambda: problem("-u'' = 1"), {"degree": 2}, "in-element-space"),
+        (lambda: Problem.load("variable-manufactured"), {"degree": 8}, "round-off"),
+        (lambda: Problem.load("point-load"), {"elements": [7, 14, 28]}, "kink-off-node"),
+    ],
+)
+def test_each_situation_gets_its_note(posed, options, code):
+    assert code in codes(converge(posed(), **options))
+
+
+def test_a_plain_problem_gets_no_warning():
+    assert codes(converge(Problem.load("variable-wave"))) == ["rate-agrees"]
+
+
+def test_the_peclet_note_names_the_number_and_the_cures():
+    text = note(solve(problem("-1e-6*u'' + u' = 1"), 25), "peclet")
+    assert all(words in text for words in ("2e+04", "supg", "500,000 elements"))
+
+
+def test_no_rate_is_made_of_round_off():
+    rows = converge(Problem.load("poisson-sine")).rows
+    assert [row.rates["nodal_max"] for row in rows[1:]] == [None] * 3
+
+
+@pytest.mark.parametrize(
+    ("exact", "fault"), [("x*(1 - x)", "the equation,"), ("x*(1 - x)/2 + x", "the condition u(1) = 0")]
+)
+def test_a_wrong_exact_formula_is_set_aside(exact, fault):
+    solution = solve(problem("-u'' = 1", exact=exact), 10)
+    assert f"does not satisfy {fault}" in note(solution, "exact-mismatch")
+    assert solution.reference == "computed"
+    assert solution.errors["max"] == pytest.approx(0.1**2 / 8)
+
+
+@pytest.mark.parametrize(
+    ("equation", "exact"), [("-(sqrt(x)*u')' = 0", "sqrt(x)"), ("-u'' = 1/sqrt(1 - x)", "4/3*(1 - (1 - x)^1.5) - x/3")]
+)
+def test_a_right_formula_is_trusted_at_a_singularity(equation, exact):
+    assert solve(problem(equation, "u(0) = 0", "u(1) = 1", exact=exact)).reference == "exact"

@@ -1,0 +1,21 @@
+"""Small things that many tests share."""
+
+from pathlib import Path
+
+from fem_tui import Problem
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILT_INS = sorted(path.stem for path in (ROOT / "problems").glob("*.toml"))
+ZERO_ENDS = ("u(0) = 0", "u(1) = 0")
+
+
+def problem(equation, *conditions, **more):
+    return Problem.define(equation, conditions or ZERO_ENDS, **more)
+
+
+def codes(result):
+    return [note.code for note in result.notes]
+
+
+def note(result, code):
+    return next(each.text for each in result.notes if each.code == code)

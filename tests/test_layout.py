@@ -1,0 +1,67 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+import fem_tui
+from tests.support import ROOT
+
+LAYERS = ["core", "model", "study", "output", "app", "cli"]
+LIBRARY_HOMES = {"textual": "app/", "plotext": "output/canvas.py", "matplotlib": "output/images.py", "click": "cli/"}
+SOURCES = sorted((ROOT / "fem_tui").glob("*/*.py"))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_run_one_way():
+    assert {path.parent.name for path in SOURCES} == set(LAYERS)
+    for path in SOURCES:
+        for top, *rest in imports(path):
+            if top == "fem_tui" and rest[0] in LAYERS:
+                assert LAYERS.index(rest[0]) <= LAYERS.index(path.parent.name), path
+            assert LIBRARY_HOMES.get(top, "") in f"{path.parent.name}/{path.name}", path
+
+
+def test_no_text_is_run_as_python():
+    for path in SOURCES:
+        names = {
+            node.id for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Name)
+        }
+        assert not names & {"eval", "exec", "compile", "sympify"}, path
+
+
+def test_the_public_names():
+    names = ["FemTuiError", "InputError", "NoUniqueSolution", "Problem", "ToleranceNotReached", "converge", "solve"]
+    assert fem_tui.__all__ == names
+    assert all(callable(getattr(fem_tui, name)) for name in names)
+
+
+def loaded_by(code):
+    script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
+    return set(
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stderr.split()
+    )
+
+
+def test_the_library_loads_no_screen_or_plot_package():
+    loaded = loaded_by("from fem_tui import *; solve(Problem.load('plate-fixed')).errors")
+    assert "numpy" in loaded
+    assert not loaded & {"textual", "plotext", "matplotlib"}
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["list"], ["solve", "--help"]])
+def test_help_and_list_load_no_numerics(arguments):
+    loaded = loaded_by(f"from fem_tui.cli import main; main({arguments})")
+    assert "click" in loaded
+    assert not loaded & {"numpy", "scipy", "mpmath", "textual", "plotext"}
+
+
+def test_scipy_still_works_after_our_short_cut_to_lapack():
+    loaded_by("import fem_tui.core.routines, scipy.linalg; assert scipy.linalg.solve([[2.0]], [1.0])[0] == 0.5")
