@@ -51,6 +51,7 @@ class Editor(Screen[None]):
         self._new = statement.formulas == NEW_PROBLEM.formulas
         self._conditions_follow = self._new
         self._known = {parameter.name: parameter for parameter in statement.parameters}
+        self._offered: set[str] = set()  # names that enter made parameters
         self._seed = 0
         self._texts: dict[str, str] = {}  # as last exchanged with the state
         self._labels = {row: Label(label) for row, (label, _) in form.ROWS.items()}
@@ -94,7 +95,9 @@ class Editor(Screen[None]):
                 statement = form.with_text(self.app.state.statement, row, text, self._known)
                 follows = self._conditions_follow and row == "equation"
                 self.app.message = None
-                self._change(form.with_matching_conditions(statement) if follows else statement, row, follows)
+                tidied = form.with_matching_conditions(statement) if follows else statement
+                tidied = form.without_defined(tidied, self._offered)
+                self._change(tidied, row, reread=tidied != statement)
 
     def _change(self, statement: Statement, stroke: str = "", reread: bool = True) -> None:
         self.app.change(self.app.state.with_statement(statement), stroke)
@@ -138,6 +141,7 @@ class Editor(Screen[None]):
             widget.insert("\n")  # its names may be defined on the lines to come
             return
         if completed != statement:
+            self._offered |= {parameter.name for parameter in completed.parameters[len(statement.parameters) :]}
             self._change(completed)
         self.action_move(1, by_line=False)
 

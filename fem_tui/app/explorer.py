@@ -48,6 +48,7 @@ class Explorer(App[None]):
         self.page: Page | None = None
         self.message: Paragraph | None = None  # shown in place of the notes, until the next command
         self.busy = False
+        self.when_settled: Run | None = None  # a command that needs the result still on its way
         self.entries: list[Entry] = []
         self.preferences = Preferences.load()
         for theme in THEMES.values():
@@ -71,13 +72,10 @@ class Explorer(App[None]):
         self.worker.close()
 
     async def on_event(self, event: events.Event) -> None:
+        """A text input takes in each key before the next is looked at, or enter could overtake the text."""
+        typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
         await super().on_event(event)
-        if (
-            isinstance(event, events.Key | events.Paste)
-            and not event.is_forwarded
-            and self.screen_stack
-            and self.focused
-        ):
+        if typed and self.screen_stack and self.focused:
             await caught_up(self.focused)
 
     async def on_resize(self, event: events.Resize) -> None:
@@ -143,6 +141,9 @@ class Explorer(App[None]):
             self._waiting.stop()
         self._waiting = None if self.settled else self.set_timer(_PATIENCE, self._show_waiting)
         self.busy &= not self.settled
+        if self.settled and self.when_settled:
+            run, self.when_settled = self.when_settled, None
+            run(self)
         self.redraw()
 
     def redraw(self) -> None:

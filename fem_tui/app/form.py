@@ -88,6 +88,12 @@ def with_missing_parameters(statement: Statement) -> Statement:
     return statement
 
 
+def without_defined(statement: Statement, offered: set[str]) -> Statement:
+    """A name that was made a parameter in passing gives way to its definition."""
+    defined = offered & {name.partition("(")[0].strip() for name, text in statement.formulas.definitions if text}
+    return replace(statement, parameters=tuple(p for p in statement.parameters if p.name not in defined))
+
+
 def row_of(error: InputError) -> str:
     kind, _, name = (error.field or "equation").partition(" ")
     row = {"condition": f"condition-{min(name, '2')}", "conditions": "condition-2"}.get(kind)

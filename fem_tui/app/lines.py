@@ -36,7 +36,8 @@ class Lines(ScrollView, can_focus=False):
 
     def redraw(self) -> None:
         room = self.room
-        if not room.width:
+        if not room.width:  # hidden just now; the old lines must not come back with it
+            self.lines, self._drawn_for = [], None
             return
         lines, drawn_for = self.compose_lines(*room), (room, self.app.theme, self.faded)
         if (lines, drawn_for) == (self.lines, self._drawn_for):
@@ -53,6 +54,9 @@ class Lines(ScrollView, can_focus=False):
     def on_resize(self) -> None:
         if self._drawn_for is None or self._drawn_for[0] != self.room:
             self.redraw()
+
+    def on_show(self) -> None:
+        self.on_resize()
 
     def caption(self, title: Line, footnote: Line) -> None:
         if self._captions != (title, footnote, self.app.theme):

@@ -164,7 +164,11 @@ class MainScreen(Screen[None]):
             self.panels[slot].show(pane, page.stale, wanted[2])
             if before is None or (before.view.tab, before.state.origin) != (page.view.tab, page.state.origin):
                 self.panels[slot].jump_to(0)
-            elif before.view.element != page.view.element:
+            if (
+                before is not None
+                and before.view.element != page.view.element
+                and before.state.origin == page.state.origin
+            ):
                 self.panels[slot].jump_to_anchor()
 
     def _remarks(self, page: Page | None, current: Page | None) -> list[Paragraph]:

@@ -156,7 +156,10 @@ def pan(app: "Explorer", direction: int) -> None:
 
 
 def zoom_to_layer(app: "Explorer") -> None:
-    low, high = app.page.layer if app.page else (0.0, 1.0)
+    if app.page is None or not app.settled:
+        app.when_settled = zoom_to_layer
+        return
+    low, high = app.page.layer
     _look_along(app, replace(app.view, window=_placed(low, high - low), cursor=None))
 
 

@@ -49,7 +49,7 @@ def _block(block: Block, name: str) -> str:
 def _formula(math: Math) -> str:
     shape = outline(math.latex) if math.latex else None
     if shape is None:
-        return f"<code>{_escape(math.text)}</code>"
+        return f"<code>{_escape(math.text)}</code>" if math.latex else _escape(math.text)
     data, box = shape
     view = " ".join(f"{value:.0f}" for value in box)
     return (

@@ -28,6 +28,14 @@ async def test_the_table_follows_the_parameters(size):
 
 
 @in_event_loop
+async def test_a_panel_that_was_hidden_comes_back_with_new_numbers():
+    async with running() as user:
+        for keys in (["4"], ["down", "enter", *"400", "enter"], ["1"]):
+            await user.press(*keys)
+        user.shows("25 2.68e-3")
+
+
+@in_event_loop
 async def test_method_degree_and_mesh():
     async with running("three-material-rod") as user:
         user.shows("25 1.96e-3", "k jumps at")
@@ -46,7 +54,7 @@ async def test_method_degree_and_mesh():
 @pytest.mark.parametrize(
     ("keys", "text", "message"),
     [
-        ([], "abc", "abc is not defined"),
+        ([], "abc", "abc is not a number"),
         (["down"] * 2, "0", "must be positive, not 0"),
         (["down"] * 3, "-1", "must be positive, not -1"),
         (["up"] * 3, "many", "not a whole number"),
@@ -83,8 +91,9 @@ async def test_cursor_and_zoom():
         await user.press("+", ".")
         user.shows("x=25 W=0.1849016 exact=0.1849016")
     async with running("boundary-layer") as user:
-        await user.press("]", "]", "t", "l", "f", ".")
-        user.shows("←→ eps = 1e-6", "0.999995")
+        await user.press("]", "]", "t", "l")
+        await user.press("f", ".")
+        user.shows("←→ eps = 1e-6", "0.999996")
         x, u = (float(user.text.split(f"{name}=")[1].split()[0]) for name in "xu")
         assert (1 - 1e-5 < x < 1, u) == (True, pytest.approx(x - np.exp((x - 1) / 1e-6), abs=2e-3))
         await user.press("Z", "<", "a", "escape")

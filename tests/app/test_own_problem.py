@@ -18,7 +18,8 @@ async def test_from_a_new_problem_to_reopening_it(size):
         user.shows("column 2: k is not defined", "Press enter to make k a parameter")
         await user.press("enter", *"y(0) = 1", "enter", *"y'(2) = 0", "enter")
         user.shows("k = 1", "f = 6·x", "derivative (Neumann), y′(2) = 0")
-        await user.press("escape", "enter", "2", "enter", "7", "end")
+        await user.press("escape", "enter", "2", "enter", "7")
+        await user.press("end")
         user.shows("k ◂ 2 ▸", "(unsaved)", "2 9 9")  # y = 1 + (12 x - x^3)/k
         await user.press("q")
         user.shows("is not saved")
@@ -45,7 +46,7 @@ async def test_a_mistake_keeps_the_text_and_the_last_result():
 @in_event_loop
 async def test_definitions_and_manufacturing():
     async with running() as user:
-        await user.press("n", *"-(k*u')' = 0", *["down"] * 4, *"k = a + x", "enter", *"a = 1", "down", "down", *"x^2")
+        await user.press("n", *"-(k*u')' = 0", *["enter"] * 4, *"k = a + x", "enter", *"a = 1", "down", "down", *"x^2")
         user.shows("k = 1 + x", "u(1) = 1")
         assert any(f"f = {form}" in user.text for form in ("−2·(1 + x) − 2·x", "−2·x − 2·(1 + x)", "−2 − 4·x"))
         await user.press("ctrl+r")

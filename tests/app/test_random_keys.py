@@ -14,6 +14,13 @@ KEYS += ["enter", "escape", "escape", "right", "left", "down", "backspace", "ctr
 SIZES = [(80, 24), (120, 40), (200, 50), (60, 18), (30, 8), (99, 33), (140, 20)]
 
 
+def assert_panels_hold_the_page(app):
+    for slot, panel in app.main.panels.items():
+        if panel.room.width:
+            assert panel.pane is app.page.panes[slot]
+            assert panel.lines == panel.compose_lines(*panel.room)
+
+
 @pytest.mark.parametrize("name", BUILT_INS)
 @in_event_loop
 async def test_after_random_keys_the_screen_shows_a_fresh_solve(name):
@@ -25,6 +32,9 @@ async def test_after_random_keys_the_screen_shows_a_fresh_solve(name):
             if dice.random() < 0.25:
                 await user.pilot.resize_terminal(*dice.choice(SIZES))
             assert not user.app._exit
+            if user.app.settled and user.app.screen is user.app.main:
+                await user.settle()
+                assert_panels_hold_the_page(user.app)
             assert "fault in fem-tui" not in str(user.app.page.error)
         await user.pilot.resize_terminal(120, 40)
         await user.settle()

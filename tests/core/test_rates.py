@@ -33,7 +33,7 @@ def test_rates_and_sizes(method, degree, ends):
 
 @pytest.mark.parametrize("degree", range(5, 13))
 def test_high_degrees(degree):
-    row = converge(manufactured(CONDITIONS["mixed"], f"sin({5 * degree}*x)"), [12, 24], degree=degree).rows[-1]
+    row = converge(manufactured(CONDITIONS["mixed"], f"sin({7 * degree}*x)"), [12, 24], degree=degree).rows[-1]
     assert row.rates["l2"] == pytest.approx(degree + 1, abs=0.35)
     assert row.errors["max"] < 1e-5
 
