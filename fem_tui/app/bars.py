@@ -1,5 +1,6 @@
 """The bars above and below the panels: the problem as written, and notes."""
 
+import re
 from collections.abc import Sequence
 
 from fem_tui.app.lines import Lines
@@ -33,7 +34,14 @@ class ProblemBar(Lines):
         if len(lines) > height:  # a long equation gives way, so that the conditions stay in sight
             first = [*title, ("   ", ""), (shortened(equation, width - width_of(title) - 3), "strong")]
             lines = [first, *flowed(items, width, 3)]
-        return at_most(lines + wrapped(statement.description[:2000], width, "muted"), height, width)
+        for name, text in formulas.definitions:
+            item = [("   ", ""), (f"{plain(name)} = {pretty(text[:200])}", "muted")]
+            if len(lines) == 1 and name in re.findall(r"\w+", equation) and width_of(lines[0] + item) <= width:
+                lines[0] += item
+        # A description ends with what to try, which matters most.
+        about = statement.description.strip()[:2000]
+        about = about if len(about) <= width else about.rpartition(". ")[2]
+        return at_most(lines + wrapped(about, width, "muted") * (len(lines) < height), height, width)
 
 
 class NotesBar(Lines):

@@ -40,8 +40,7 @@ class Question(ModalScreen[None]):
 
     async def action_choose(self, key: str) -> None:
         choice, app = self._choices.get("n" if key == "escape" else key), self.app
-        if choice is not None and app.screen is self:
-            app.pop_screen()
+        if choice is not None and app.uncover(self):
             await app.perform(lambda _: choice[1]())
 
 
@@ -73,6 +72,7 @@ class Help(ModalScreen[None]):
             for key, rows in (("up", -1), ("down", 1), ("pageup", -15), ("pagedown,space", 15))
         ),
     ]
+    app: "Explorer"
 
     def __init__(self, groups: Mapping[str, Sequence[tuple[str, str]]]) -> None:
         super().__init__()
@@ -85,8 +85,7 @@ class Help(ModalScreen[None]):
         self._table.jump_to(self._table.scroll_offset.y + rows)
 
     def on_click(self) -> None:
-        if self.app.screen is self:
-            self.app.pop_screen()
+        self.app.uncover(self)
 
 
 class TooSmall(Screen[None]):

@@ -7,6 +7,7 @@ from typing import Any
 from textual import events
 from textual.app import App
 from textual.message import Message
+from textual.screen import Screen
 from textual.timer import Timer
 
 from fem_tui.app import storage
@@ -15,6 +16,7 @@ from fem_tui.app.commands import COMMANDS, Run
 from fem_tui.app.dialogs import SMALLEST, Help, Question, TooSmall
 from fem_tui.app.main_screen import MainScreen
 from fem_tui.app.pages import Page
+from fem_tui.app.palette import Palette
 from fem_tui.app.preferences import Preferences
 from fem_tui.app.results import cause
 from fem_tui.app.state import EDITOR_TAB, History, State, View
@@ -38,7 +40,7 @@ class PageReady(Message):
 class Explorer(App[None]):
     TITLE = "fem-tui"
     CSS_PATH = "explorer.tcss"
-    ENABLE_COMMAND_PALETTE = False  # it is opened by our own command, with our own offers
+    ENABLE_COMMAND_PALETTE = False
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (100, "wide"), (160, "vast")]
     VERTICAL_BREAKPOINTS = [(0, "short"), (32, "tall")]
 
@@ -165,6 +167,13 @@ class Explorer(App[None]):
         """From the worker's thread."""
         self.call_later(self.perform, lambda _: self.say(text, role))
 
+    def uncover(self, screen: Screen[None]) -> bool:
+        """Close this screen, unless a quicker key or click already has."""
+        on_top = self.screen is screen
+        if on_top:
+            self.pop_screen()
+        return on_top
+
     async def open_editor(self) -> None:
         from fem_tui.app.editor import Editor  # its text area is slow to import
 
@@ -180,9 +189,7 @@ class Explorer(App[None]):
             self.pop_screen()
 
     async def open_palette(self, problems_only: bool = False) -> None:
-        from fem_tui.app.palette import Palette
-
-        await self.push_screen(Palette(problems_only))
+        await self.push_screen(Palette(self.entries, problems_only))
 
     async def open_help(self) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}

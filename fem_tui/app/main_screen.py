@@ -22,7 +22,8 @@ from fem_tui.app.sidebar import FieldList, ProblemList
 from fem_tui.app.state import TABS
 from fem_tui.app.text_field import TextField
 from fem_tui.errors import FemTuiError, InputError
-from fem_tui.output.blocks import Paragraph, Table
+from fem_tui.output.blocks import Paragraph
+from fem_tui.output.terminal import render
 from fem_tui.output.text import plain, shortened
 
 if TYPE_CHECKING:
@@ -123,6 +124,7 @@ class MainScreen(Screen[None]):
             self._draw_panels(page)
         for name, widget in {"problems": self._problems, "fields": self._fields, **self.panels}.items():
             widget.set_class(name == self.active, "active")
+        self._sidebar.set_class(self.active == "problems", "browsing")
         listed, selected = (
             fields.fields_of(app.state),
             (self.problem_path or app.state.path) * (self.active == "problems"),
@@ -210,5 +212,5 @@ def _bottom_height(page: Page, screen_rows: int) -> int:
     if "left" in page.panes or "right" not in page.panes:
         return max(12, (screen_rows - 6) * 2 // 5)
     table, *remarks = page.panes["right"].variants[-1] or [Paragraph("")]
-    rows = len(table.rows) + len(table.footer) + 3 if isinstance(table, Table) else 6
-    return min(rows + 3 * bool(remarks and page.view.roomy), max(8, (screen_rows - 6) * 9 // 20))
+    rows = len(render([table, *remarks[: page.view.roomy]], page.view.width)) + 2
+    return min(rows, 8 if screen_rows < 28 else (screen_rows - 2) // 2)

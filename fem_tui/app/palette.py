@@ -1,61 +1,119 @@
-"""What the command palette offers: every command, and every problem."""
+"""The command palette: every command and every problem, found by name.
 
-from collections.abc import Iterator
+Textual's own palette searches in the background, so a quickly typed name and enter can pick the wrong entry.
+"""
+
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple
 
-from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
-from textual.content import Content
+from rich.cells import set_cell_size
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.fuzzy import Matcher
+from textual.screen import ModalScreen
 
 from fem_tui.app import navigation
 from fem_tui.app.commands import COMMANDS, Run
-from fem_tui.output.text import plain, shortened
+from fem_tui.app.lines import Lines
+from fem_tui.app.text_field import TextField
+from fem_tui.model.library import Entry
+from fem_tui.output.text import Line, plain, shortened
 
 if TYPE_CHECKING:
     from fem_tui.app.explorer import Explorer
 
-
-class _Offers(Provider):
-    def offers(self, app: "Explorer") -> Iterator[tuple[str, str, Run]]:
-        """A title, a quiet remark, and what to run."""
-        raise NotImplementedError
-
-    def _shown(self) -> Iterator[tuple[str, Content, partial]]:
-        app = cast("Explorer", self.app)
-        for title, remark, run in self.offers(app):
-            title, remark = shortened(plain(title), 40), shortened(plain(remark), 40)
-            yield (
-                f"{title} {remark}",
-                Content.assemble(title.ljust(32), "  ", (remark, "dim")),
-                partial(app.perform, run),
-            )
-
-    async def discover(self) -> Hits:
-        for text, display, run in self._shown():
-            yield DiscoveryHit(display, run, text=text)
-
-    async def search(self, query: str) -> Hits:
-        """Names that hold every word come first, the shortest on top; near misses follow."""
-        matcher, words = self.matcher(query[:40]), query.lower().split()
-        for text, display, run in self._shown():
-            named = query.lower().strip() in text.lower().split()
-            literal = all(word in text.lower() for word in words)
-            if score := 1e6 + 1e3 * named - len(text) if literal else matcher.match(text):
-                yield Hit(score, display, run, text=text)
+_TITLE_WIDTH = 32
 
 
-class CommandOffers(_Offers):
-    def offers(self, app: "Explorer") -> Iterator[tuple[str, str, Run]]:
-        # Moving by one row is no use from here, so those come last.
-        return ((each.title, each.key_label, each.run) for each in (*COMMANDS[6:], *COMMANDS[:6]))
+class Offer(NamedTuple):
+    title: str
+    remark: str  # its key, or its name
+    run: Run
 
 
-class ProblemOffers(_Offers):
-    def offers(self, app: "Explorer") -> Iterator[tuple[str, str, Run]]:
-        return ((entry.title, entry.name, partial(navigation.choose_problem, entry=entry)) for entry in app.entries)
+def matching(offers: Sequence[Offer], query: str) -> list[Offer]:
+    """Offers that hold every word, best fits first; failing that, near misses."""
+    words = query.lower()[:40].split()
+    texts = [(f"{offer.title} {offer.remark}".lower()[:100], offer) for offer in offers]
+
+    def misfit(text: str) -> tuple[int, ...]:
+        parts = text.replace(",", "").split()
+        return sum(word not in parts for word in words), sum(f" {word}" not in f" {text}" for word in words)
+
+    literal = [(misfit(text), offer) for text, offer in texts if all(word in text for word in words)]
+    matcher = Matcher("".join(words)[:10])
+    ranked = literal or [((-int(100 * score),), offer) for text, offer in texts if (score := matcher.match(text[:60]))]
+    return [offer for _, offer in sorted(ranked, key=lambda pair: pair[0])]
 
 
-class Palette(CommandPalette):
-    def __init__(self, problems_only: bool) -> None:
-        providers = [ProblemOffers] if problems_only else [CommandOffers, ProblemOffers]
-        super().__init__(providers, placeholder="Find a problem…" if problems_only else "Find a command or a problem…")
+class OfferList(Lines):
+    def __init__(self) -> None:
+        super().__init__("offers")
+        self.offers: Sequence[Offer] = ()
+        self.chosen = 0
+
+    def compose_lines(self, width: int, height: int) -> list[Line]:
+        return [
+            [
+                (set_cell_size(" " + shortened(plain(offer.title), _TITLE_WIDTH), _TITLE_WIDTH + 2), role),
+                (set_cell_size(shortened(plain(offer.remark), width - _TITLE_WIDTH - 2), width), role or "muted"),
+            ]
+            for index, offer in enumerate(self.offers)
+            for role in ["selected" * (index == self.chosen)]
+        ] or [[(" Nothing matches.", "muted")]]
+
+
+class Palette(ModalScreen[None]):
+    BINDINGS = [
+        Binding("escape", "close(False)", priority=True),
+        Binding("enter", "close(True)", priority=True),
+        *(
+            Binding(key, f"move({rows})", priority=True)
+            for key, rows in (("up,shift+tab", -1), ("down,tab", 1), ("pageup", -10), ("pagedown", 10))
+        ),
+    ]
+    app: "Explorer"
+
+    def __init__(self, entries: Sequence[Entry], problems_only: bool) -> None:
+        super().__init__()
+        # The arrow keys are no use from here, so they come last.
+        commands = sorted(COMMANDS, key=lambda command: command.key_label[-1] in "↑↓←→")
+        self._offers = [Offer(each.title, each.key_label, each.run) for each in commands if not problems_only]
+        self._offers += [Offer(e.title, e.name, partial(navigation.choose_problem, entry=e)) for e in entries]
+        self._input = TextField("query", "Find a problem…" if problems_only else "Find a command or a problem…")
+        self._list, self._query = OfferList(), ""
+        self._list.offers = self._offers
+
+    def compose(self) -> ComposeResult:
+        yield Vertical(self._input, self._list, id="palette")
+
+    def on_mount(self) -> None:
+        self.set_focus(self._input)
+
+    def on_input_changed(self) -> None:
+        self.action_move(0)
+
+    def action_move(self, rows: int) -> None:
+        shown = self._list
+        if self._input.value != self._query:
+            self._query = self._input.value
+            shown.offers, shown.chosen = matching(self._offers, self._query), 0
+        shown.chosen = max(0, min(shown.chosen + rows, len(shown.offers) - 1))
+        shown.redraw()
+        shown.reveal(shown.chosen, shown.chosen)
+
+    async def action_close(self, run: bool) -> None:
+        self.action_move(0)
+        app, offers = self.app, self._list.offers
+        if (offers or not run) and app.uncover(self) and run:
+            await app.perform(offers[self._list.chosen].run)
+
+    def on_click(self, event: events.Click) -> None:
+        spot = self._list.spot(event)
+        if spot and spot[1] < len(self._list.offers):
+            self._list.chosen = spot[1]
+        if spot or not self.query_one("#palette").region.contains_point(event.screen_offset):
+            self.app.call_later(self.action_close, bool(spot))

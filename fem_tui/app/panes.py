@@ -42,6 +42,8 @@ def _along_x(results: Results, view: View, chart: Chart, footnote: str) -> Pane:
     title = chart.title + (
         f", zoom ×{general(1 / (view.window[1] - view.window[0]), 2)}" if view.window != (0, 1) else ""
     )
+    if not view.roomy:  # so that the legend fits in the border
+        chart = replace(chart, series=tuple(replace(each, label=_brief(each.label)) for each in chart.series))
     if view.cursor is None:
         return Pane(title, chart, footnote=footnote)
     level, (low, high) = results.curves[0].level, window_of(results, view)
@@ -56,6 +58,10 @@ def _along_x(results: Results, view: View, chart: Chart, footnote: str) -> Pane:
         f"{other}={general(truth, digits)} err={scientific(error, 2)}"
     )
     return Pane(title, replace(chart, cursor=x), footnote=readout.replace(" ", "  ", 3 * view.roomy))
+
+
+def _brief(label: str) -> str:
+    return label.replace("finite differences", "FD").replace("computed reference", "computed")
 
 
 def _largest_error(results: Results) -> str:
@@ -119,7 +125,10 @@ def rates(results: Results, view: View, whole: bool) -> Pane:
         return Pane("Errors and rates", variants=[[Paragraph(trouble, "warning") for trouble in results.troubles]])
     choices = [(SHOWN_NORMS, True), *((norms, False) for norms in _NORMS_BY_ROOM[: 1 if whole else None])]
     variants = [_rate_blocks(results, view, norms, with_h, whole) for norms, with_h in choices]
-    return Pane(f"Errors: {documents.study_label(study)}", variants=variants)
+    title = f"Errors: {documents.study_label(study)}"
+    if len(results.cases) > 1 and (results.state.sweep or not (view.roomy or whole)):
+        title = "Errors of the curves" + ", with fitted rates" * (not study.in_degree)
+    return Pane(title, variants=variants)
 
 
 def _rate_blocks(results: Results, view: View, norms: Sequence[str], with_h: bool, whole: bool) -> list[Block]:
@@ -128,16 +137,16 @@ def _rate_blocks(results: Results, view: View, norms: Sequence[str], with_h: boo
     measures = [curve.level.measured for curve, study in zip(results.curves, results.studies) if study]
     others = comparison_rows(trends, measures, norms, with_h) if len(results.cases) > 1 else []
     if results.state.sweep and others:
-        remark = Paragraph(f"Errors by {descriptions.run_label(run)}; rates fitted over the meshes.", "muted")
         tables = [replace(rate_table(each, norms, with_h=with_h), caption=each.label) for each in trends * whole]
-        return [Table(["", *table.header[1:]], others, group=table.group), remark, *tables]
+        return [Table(["", *table.header[1:]], others, group=table.group), *tables]
     if others and not (view.roomy or whole):
         return [Table(["", *table.header[1:]], others, table.footer[1:], group=table.group)]
     here = None if run.adapted else (run.count, run.field.degree)
     marked = next((index for index, row in enumerate(trends[0].rows) if (row.n, row.degree) == here), None)
     footer = [*table.footer[0 if view.roomy else 1 :], *others]
     caption = [Paragraph(table.caption, "muted")] * bool(table.caption and (view.roomy or whole))
-    basis = [Paragraph(descriptions.reference_sentence(results.model), "muted")] * (view.roomy and not others)
+    remark = "now, pinned: the curves above, fitted rates." if others else ""
+    basis = [Paragraph(remark or descriptions.reference_sentence(results.model), "muted")] * (view.roomy and not whole)
     return [replace(table, footer=footer, marked=marked, caption=""), *(caption or basis)]
 
 

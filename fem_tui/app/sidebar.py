@@ -35,6 +35,7 @@ class ProblemList(Lines):
         row = next((row for row, entry in self._rows.items() if str(entry.path) == wanted), None)
         if row is not None and moved is not self.lines:
             self.reveal(row - 1, row + 1)
+            self.reveal(row, row)
 
     def compose_lines(self, width: int, height: int) -> list[Line]:
         entries, current, selected = self._shown

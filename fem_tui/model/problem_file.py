@@ -20,6 +20,7 @@ _TOP_KEYS = ("format", *_TEXT_KEYS, "conditions", "parameters", "definitions", "
 _PARAMETER_KEYS = tuple(field.name for field in fields(Parameter))[1:]
 _SETTING_KEYS = tuple(field.name for field in fields(Settings))
 _TOML_ADVICE = (
+    (r"^\s*```", "remove the lines with ```; they belong to the page that this was copied from."),
     (r"=\s*\[?\s*[“”„‘’«]|[“”]\s*[,\]]?\s*$", 'curly quotes cannot enclose a string; type straight ones (").'),
     (r"=\s*[-+]?\d+,\d", "a decimal comma is not allowed; write the number with a point, as in 0.5."),
     (r"^\s*[^\s=\"']*[^\x00-\x7f(][^\s=]*\(.*=|^\s*\w+\(\w+\)\s*=", 'put the name in quotes, as in "k(x)" = ....'),

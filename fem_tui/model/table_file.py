@@ -48,13 +48,15 @@ def read_table(path: Path, model: Model, columns: tuple[int, ...] = ()) -> UserT
 def _table(path: str, block: Block, model: Model, columns: tuple[int, ...]) -> UserTable:
     entries, names, kind = np.array(block.rows, dtype=object), block.names, "columns"
     values, lines = entries.astype(float) * block.scale, np.broadcast_to(np.array(block.lines)[:, None], entries.shape)
-    if block.labels or _lies_in_rows(values, model):
+    if block.labels or (not block.numeric and _lies_in_rows(values, model)):
         entries, values, lines, names, kind = entries.T, values.T, lines.T, block.labels, "rows"
     if len(values) < 2:
         raise InputError("there is one point only; a mesh has two or more.", line=block.lines[0])
     if columns and not all(1 <= column <= values.shape[1] for column in columns):
         raise InputError(f"there are only {values.shape[1]} {kind}.")
-    x, u = (column - 1 for column in columns) if columns else _choose(values, names, model)
+    usable = np.flatnonzero(block.numeric if block.numeric and not block.labels else np.ones(values.shape[1]))
+    chosen = _choose(values[:, usable], [names[index] for index in usable] if names else [], model)
+    x, u = (column - 1 for column in columns) if columns else usable[list(chosen)].tolist()
     for column in (x, u):
         bad = np.flatnonzero(~(abs(values[:, column]) < 1e150))
         if len(bad):

@@ -2,18 +2,21 @@
 
 import csv
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 from fem_tui.errors import InputError
 
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}(?:[.,' ]\d{3})+(?:[.,]\d+)?)"
 _NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:[edq][-+]?\d+|(?<=\d\d)[-+]\d{{3}})?|nan|inf(?:inity)?)(?<!,)", re.I | re.A)
-_COMMENT_LINE = re.compile(r"\s*\"?(?:[#%!]|//)+")
+_COMMENT_LINE = re.compile(r"\s*\"?(?!#[A-Z/0-9]+[!?]|#N/A)(?:[#%!]|//)+")  # #DIV/0! is a damaged value
 _TRAILING_COMMENT = re.compile(r"\s+(?:[#%!]|//)(?![A-Z/0-9]+[!?]|N/A).*")
 _SCALE = re.compile(r"\s*(\d[\d.]*e[-+]\d+)\s*\*\s*")
 _RULE = re.compile(r"[-=_+*|:,;\s\"]*")
 _ROW_LABEL = re.compile(r"\s*\"?([^\W\d][\w()]*)\"?\s*[=:,;\s]\s*(?=\"?[-+.\d])")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u200b": None, "[": " ", "]": " ", "|": " "})
+_PLAIN |= {ord(wide): narrow for wide, narrow in zip("０１２３４５６７８９．，－＋", "0123456789.,-+")}
+_NO_VALUE = re.compile(r"#[A-Z/0-9]+[!?]?|n/?a|null|none|\*+|.*\d[.,]\d.*", re.I)
 _DELIMITERS = (";", "\t", ", ", ",", None)  # in order of preference; None is any white space
 _SAMPLE = 60
 
@@ -24,6 +27,7 @@ class Block:
     lines: list[int] = field(default_factory=list)
     names: list[str] = field(default_factory=list)  # of the columns, if there is a header
     labels: list[str] = field(default_factory=list)  # of the rows, if each starts with a word
+    numeric: tuple[bool, ...] = ()  # which columns hold numbers, if some hold words
     scale: float = 1.0  # the common factor that MATLAB prints above a matrix
 
 
@@ -37,10 +41,11 @@ def find_block(text: str) -> Block:
         block.labels = [match[1] for _, match in labelled]
         content = [(n, match.string[match.end() :]) for n, match in labelled]
     middle = max(0, (len(content) - _SAMPLE) // 2)
-    delimiter, score = _best_delimiter([line for _, line in content[middle : middle + _SAMPLE]])
-    if not score:
-        raise InputError("no table of numbers found; write x and u as two columns, one point a line.")
-    _collect(block, [(n, line, _split(line, delimiter)) for n, line in content], delimiter)
+    sample = [line for _, line in content[middle : middle + _SAMPLE]]
+    delimiter, score = _best_delimiter(sample)
+    delimiter, block.numeric = (delimiter, ()) if score else _layout_with_words(sample)
+    _collect(block, [(n, line, _blanked(_split(line, delimiter), block.numeric)) for n, line in content], delimiter)
+    _require_whole_start(block, [(n, _split(line, delimiter)) for n, line in lines if n < block.lines[0]][-2:])
     above = [_COMMENT_LINE.sub("", line, 1) for n, line in lines if n < block.lines[0]]
     headers = (_split(line, way) for line in above[:-3:-1] for way in (delimiter, ",", None))
     block.names = next((names for names in headers if len(names) == len(block.rows[0])), [])
@@ -69,6 +74,37 @@ def _is_row(fields: list[str]) -> bool:
 def _best_delimiter(lines: list[str]) -> tuple[str | None, int]:
     scores = [(delimiter, sum(_is_row(_split(line, delimiter)) for line in lines)) for delimiter in _DELIMITERS]
     return max(scores, key=lambda entry: entry[1])
+
+
+def _layout_with_words(lines: list[str]) -> tuple[str | None, tuple[bool, ...]]:
+    """The delimiter, and which columns hold numbers, of a table that also has columns of words."""
+    layouts = Counter(
+        (delimiter, numeric)
+        for delimiter in _DELIMITERS
+        for line in lines
+        if sum(numeric := tuple(bool(_NUMBER.fullmatch(entry)) for entry in _split(line, delimiter))) > 1
+    )
+    for layout, count in layouts.most_common(1):
+        if count > max(1, len(lines) / 2):
+            return layout
+    raise InputError("no table of numbers found; write x and u as two columns, one point a line.")
+
+
+def _blanked(fields: list[str], numeric: tuple[bool, ...]) -> list[str]:
+    """Words become NaN, so that the columns keep their places."""
+    if len(fields) != len(numeric) or not any(map(_NUMBER.fullmatch, fields)):
+        return fields
+    return [entry if wanted else "nan" for entry, wanted in zip(fields, numeric)]
+
+
+def _require_whole_start(block: Block, before: list[tuple[int, list[str]]]) -> None:
+    """A first row whose x is damaged must not pass for a title."""
+    for number, fields in before[-1:]:
+        if len(fields) == len(block.rows[0]) and all(map(_NUMBER.fullmatch, fields[1:])):
+            above = before[0][1]
+            under_header = len(above) == len(fields) and not any(map(_NUMBER.fullmatch, above))
+            if not _COMMENT_LINE.match(fields[0]) and (under_header or _NO_VALUE.fullmatch(fields[0])):
+                raise InputError(f"{fields[0][:40]!r} is not a number.", line=number)
 
 
 def _collect(block: Block, content: list[tuple[int, str, list[str]]], delimiter: str | None) -> None:

@@ -55,7 +55,11 @@ def extent(values: Array, log: bool, flat: float = 1e-11) -> Window | None:
 def vertical(span: Window, rows: int, log: bool) -> Axis:
     """The tightest scale at which round values fall on the centres of evenly spaced rows."""
     low, high = (math.floor(span[0]), math.ceil(span[1])) if log and span[1] - span[0] < 2 else span
-    spacings = range(1, rows if rows < 6 else rows // 2 + 1) if log else range(1 if rows < 6 else 2, max(3, rows // 3 + 2))
+    spacings = (
+        range(1, rows if rows < 6 else rows // 2 + 1)
+        if log
+        else range(1 if rows < 8 else 2, max(min(rows, 5), rows // 3 + 2))
+    )
     steps = _round_steps((high - low) / rows, whole=log)
     for unit, spacing, step in sorted((step / spacing, spacing, step) for step in steps for spacing in spacings):
         first, last = math.floor(low / unit + 0.4), math.ceil(high / unit - 0.4)

@@ -33,7 +33,8 @@ def image(chart: Chart, kind: str, small: bool = False, heading: str = "", salt:
         _frame(plot, chart, heading)
         lines = [(_curve(plot, series, chart), series.label) for series in chart.series]
         if named := [(line, shortened(plain(label), 50)) for line, label in lines if label]:
-            columns = min(len(named), max(1, (50 if small else 100) // (8 + max(len(label) for _, label in named))))
+            room, sizes = 55 if small else 110, [8 + len(label) for _, label in named]
+            columns = len(named) if sum(sizes) <= room else max(1, room // max(sizes))
             legend = figure.legend(*zip(*named), loc="outside lower center", ncols=columns, frameon=False)
             for text in legend.get_texts():
                 text.set_parse_math(False)
@@ -90,6 +91,7 @@ def outline(latex: str) -> tuple[str, tuple[float, ...]] | None:
     if len(latex) > _LONGEST_FORMULA or not latex.isascii():
         return None
     display = latex.replace(r"\frac", r"\dfrac") if "^{\\frac" not in latex and "_{\\frac" not in latex else latex
+    display = display.replace("'", r"\prime ")  # this font's prime is raised already
     try:
         path = TextPath((0, 0), f"${display}$", size=100, prop=FontProperties(math_fontfamily="stix"))
     except (ValueError, RecursionError):

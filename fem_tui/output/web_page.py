@@ -10,6 +10,8 @@ from fem_tui.output.blocks import Block, Figure, Heading, LinearSystem, Math, Pa
 from fem_tui.output.images import image, outline
 from fem_tui.output.text import plain
 
+_WIDEST = 5500  # a wider formula would have to shrink past reading, so it is given as text, which wraps
+
 
 def web_page(title: str, blocks: Iterable[Block]) -> str:
     body = "\n".join(_block(block, f"block{index}") for index, block in enumerate(blocks))
@@ -48,7 +50,7 @@ def _block(block: Block, name: str) -> str:
 
 def _formula(math: Math) -> str:
     shape = outline(math.latex) if math.latex else None
-    if shape is None:
+    if shape is None or shape[1][2] > _WIDEST:
         return f"<code>{_escape(math.text)}</code>" if math.latex else _escape(math.text)
     data, box = shape
     view = " ".join(f"{value:.0f}" for value in box)

@@ -40,7 +40,7 @@ def explain_study(study: Study) -> list[Note]:
     notes = [*explain_problem(study.model), *_resolution(first), *_roughness(first.run, study.theory)]
     exactness = list(_exactness(study.levels))
     if not any(note.code == "in-element-space" for note in exactness):
-        notes += _degree_trend(study) if study.in_degree else _rates(study)
+        notes += _degree_trend(study) if study.in_degree else [*_rates(study), *_logarithmic_loss(study)]
     return notes + exactness
 
 
@@ -217,6 +217,20 @@ def _rates(study: Study) -> Iterator[Note]:
             "" if straying else " Elements of degree 2 would do better." if study.settings.method == "fd" else advice
         )
         yield Note("rate-agrees", f"The error falls in {' and in '.join(agreeing)}, as theory predicts.{advice}")
+
+
+def _logarithmic_loss(study: Study) -> Iterator[Note]:
+    last, expected = study.rows[-1], study.theory.rates["max"]
+    axis = next((end for end in study.model.bvp.ends if end.k == 0), None)
+    rate = last.rates["max"] if last.rates else None
+    if axis is None or rate is None or expected != 2 or abs(study.levels[-1].measured.peak - axis.x) > last.h:
+        return
+    if 1.6 < rate < 2 - _CLOSE / 2:
+        yield Note(
+            "log-factor",
+            f"At {study.model.variable} = {axis.x:.4g}, where k vanishes, the error goes like h² log(1/h), so the "
+            "L∞ rate only creeps toward 2. Try degree 2.",
+        )
 
 
 def _degree_trend(study: Study) -> Iterator[Note]:

@@ -130,12 +130,11 @@ async def test_the_palette_and_the_help():
     async with running(size=(200, 50)) as user:
         await user.press("?")
         user.shows(*(f"{command.key_label} {command.title}" for command in COMMANDS))
-        for query, hit, result in (("rod", "three-material-rod", "k jumps"), ("double", "Double the", "50 elements")):
-            await user.press("escape", ":", *query)
-            await user.until(hit)
-            await user.pilot.pause(0.4)
-            await user.press("enter")
-            await user.until(result)
+        await user.press("escape", "o", *"rod", "enter", ":", *"double", "enter")
+        user.shows("k jumps", "50 elements")
+        await user.press(":", *"hlmhltz")
+        await user.click("helmholtz")
+        user.shows("kappa ◂ 20 ▸")
 
 
 @in_event_loop

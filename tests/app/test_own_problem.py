@@ -94,7 +94,7 @@ async def test_a_file_that_changes_is_reloaded_and_a_broken_one_stops_nothing(ow
 @in_event_loop
 async def test_markup_and_escape_codes_are_text():
     nasty = "[bold]<script>[/\\u001b[31m"
-    Path("odd.toml").write_text(f'title = "{nasty}"\n' + BAR.replace("8", f'{{ value = 8, unit = "[b]m[/]" }}'))
+    Path("odd.toml").write_text(f'title = "{nasty}"\n' + BAR.replace("8", '{ value = 8, unit = "[b]m[/]" }'))
     async with running("odd.toml") as user:
         user.shows("[bold]<script>[/␛[31m", "[b]m[/]")
         await user.press("e")

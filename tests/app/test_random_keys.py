@@ -38,9 +38,7 @@ async def test_after_random_keys_the_screen_shows_a_fresh_solve(name):
             assert "fault in fem-tui" not in str(user.app.page.error)
         await user.pilot.resize_terminal(120, 40)
         await user.settle()
-        for _ in range(6):
-            await user.press("escape")
-        await user.press("home")
+        await user.press(*["escape"] * 6)
         state, view, stale = user.app.state, user.app.view, user.app.page.stale
         shown = {slot: user.app.main.panels[slot].lines for slot in user.app.page.panes}
         error = str(user.app.page.error)

@@ -70,9 +70,7 @@ def under_strain(home):
         while terminal.process.poll() is None:
             terminal.read(0.0, first=0.002)
         left = time.perf_counter() - start
-        print(
-            f"while solving on 1,000,000 elements: a key shows in {answered * 1e3:.0f} ms, q ends in {left * 1e3:.0f} ms"
-        )
+        print(f"busy with 10^6 elements: a key shows in {answered * 1e3:.0f} ms, q ends in {left * 1e3:.0f} ms")
 
 
 def main():

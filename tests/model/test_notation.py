@@ -102,7 +102,7 @@ def test_a_coefficient_of_two_hundred_pieces():
 def test_the_python_interface():
     plate = Problem.load("plate-fixed")
     assert (plate.with_parameters(S=1000).parameters["S"], plate.parameters["S"]) == (1000, 100)
-    with pytest.raises(InputError, match="no parameter 's'. Did you mean S"):
+    with pytest.raises(InputError, match=r"no parameter 's'\. Did you mean S"):
         plate.with_parameters(s=1)
     with pytest.raises(InputError, match="outside the interval"):
         solve(plate)(51)

@@ -16,6 +16,8 @@ DIALECTS = {
     "octave": "# name: A\n# type: matrix\n# rows: 3\n 0 0\n 0.5 1.25\n 1 3\n",
     "matlab": "ans =\n\n   1.0e+02 *\n\n   0 0\n   0.0050 0.0125\n   0.0100 0.0300\n",
     "numpy": "[[0.   0.  ]\n [0.5  1.25]\n [1.   3.  ]]\n",
+    "words": "kind,x,u,remark\nend,0,0,held\ninner,0.5,1.25,free\nend,1,3,held\n",
+    "step size above": "h 0.5\n0 0\n0.5 1.25\n1 3\n",
     "rows": "0 0.5 1\n0 1.25 3\n",
     "named columns": "i,x,exact,u_h\n1,0,9,0\n2,0.5,9,1.25\n3,1,9,3\n",
 }
@@ -42,6 +44,10 @@ def test_dialects(dialect, encoding):
         ("0 0\n0.5\n0.7 2\n1 3\n", "line 2.*missing"),
         ("0 0\n0.5 1\n1.5 3\n", "line 3.*outside the interval"),
         ("0 0\n0.5 1\n0.5 2\n1 3\n", "line 3.*also on line 2"),
+        ("x,u\nabout 0,0\n0.5,1\n1,3\n", "line 2.*not a number"),
+        ("#DIV/0!;0\n0.5;1\n1;3\n", "line 1.*not a number"),
+        ("x,u\n0,0\n#N/A,1\n0.7,2\n1,3\n", "line 3"),
+        ("x,u,exact\n0,nan,0\n0.5,nan,1\n1,nan,3\n", "line 2.*not a finite"),
         ("hello\n", "no table"),
     ],
 )

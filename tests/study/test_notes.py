@@ -13,6 +13,7 @@ from tests.support import codes, note, problem
         (lambda: problem("-u'' = 1"), {"degree": 2}, "in-element-space"),
         (lambda: Problem.load("variable-manufactured"), {"degree": 8}, "round-off"),
         (lambda: Problem.load("point-load"), {"elements": [7, 14, 28]}, "kink-off-node"),
+        (lambda: Problem.load("cylinder"), {}, "log-factor"),
     ],
 )
 def test_each_situation_gets_its_note(posed, options, code):
