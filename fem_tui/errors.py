@@ -1,5 +1,6 @@
 """The errors that fem-tui raises on purpose."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -60,6 +61,23 @@ class ToleranceNotReached(FemTuiError):
     def __init__(self, message: str, reached: float) -> None:
         super().__init__(message)
         self.reached = reached
+
+
+class InternalFault(FemTuiError):
+    """A bug, in words."""
+
+
+def explained(error: Exception, may_raise: bool = True) -> FemTuiError:
+    """Any failure as one with a message for the user. With FEM_TUI_DEBUG set, a bug is raised again."""
+    if isinstance(error, FemTuiError):
+        return error
+    if isinstance(error, MemoryError):
+        return InputError("there is not enough memory; use fewer elements.")
+    if isinstance(error, OSError):
+        return InputError(f"{error.strerror or error}.", path=error.filename and str(error.filename))
+    if may_raise and os.environ.get("FEM_TUI_DEBUG"):
+        raise error
+    return InternalFault(f"a fault in fem-tui itself ({error!r}). FEM_TUI_DEBUG=1 shows where.")
 
 
 @contextmanager

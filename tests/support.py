@@ -19,3 +19,8 @@ def codes(result):
 
 def note(result, code):
     return next(each.text for each in result.notes if each.code == code)
+
+
+def smooth_problem():
+    """Its solution is sin(pi x)."""
+    return problem("-((1 + x)*u')' + u = (1 + pi^2*(1 + x))*sin(pi*x) - pi*cos(pi*x)")

@@ -45,7 +45,7 @@ class ProblemBar(Lines):
 
 
 class NotesBar(Lines):
-    def __init__(self, id: str, more: str = "…") -> None:
+    def __init__(self, id: str, more: str = "") -> None:
         super().__init__(id)
         self._notes: Sequence[Paragraph] = ()
         self._more = more
@@ -55,9 +55,12 @@ class NotesBar(Lines):
         self.redraw()
 
     def compose_lines(self, width: int, height: int) -> list[Line]:
-        """Each note starts a line if all fit so; else they run on."""
+        """Each note starts a line if all fit so; else as many whole ones as fit run on."""
         lines = [line for note in self._notes for line in wrapped(note.text, width, note.role)]
-        if len(lines) > height:
-            words = [[(word, note.role)] for note in self._notes[:9] for word in plain(note.text).split()]
-            lines = flowed(words, width, 1)
-        return at_most(lines, height, width, self._more)
+        count = min(len(self._notes), 5)
+        while len(lines) > height and count:
+            words = [[(word, note.role)] for note in self._notes[:count] for word in plain(note.text).split()]
+            lines, count = flowed(words, width, 1), count - 1
+            hinted = flowed([*words, [(self._more, "muted")]], width, 1)
+            lines = hinted if count + 1 < len(self._notes) and len(hinted) <= height else lines
+        return at_most(lines, height, width, f"… {self._more}".strip())

@@ -5,14 +5,15 @@ import os
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fem_tui.app import storage
-from fem_tui.app.results import Results
+from fem_tui.app.results import Results, cause
 from fem_tui.app.state import State, View
 from fem_tui.app.watcher import stamp
-from fem_tui.errors import FemTuiError, InputError
+from fem_tui.errors import FemTuiError, InputError, explained
 from fem_tui.files import write_atomically
 from fem_tui.output import documents
 from fem_tui.output.blocks import Document, Figure
@@ -34,7 +35,7 @@ def _write_later(app: "Explorer", path: Path, work: Callable[[Results], str]) ->
             remark = work(Results(maker.solver, state))
             outcome = f"Wrote {os.path.abspath(path)}. {remark}", "warning" if remark else "good"
         except Exception as error:  # the worker must outlive any job
-            outcome = f"Nothing was written: {error if isinstance(error, FemTuiError) else repr(error)}", "error"
+            outcome = f"Nothing was written: {cause(explained(error, may_raise=False))}", "error"
         app.say_later(*outcome)
 
     app.say(f"Writing {path}…", "warning")
@@ -53,6 +54,8 @@ def report(app: "Explorer") -> None:
             subjects = [(statement, sweep), *([(pinned, None)] if pinned else [])]
             outputs = [path, path.with_stem(f"{path.stem}-pinned")]
             made = Report(subjects, "\n".join(command_for(*each, out) for each, out in zip(subjects, outputs)))
+            done = count(1)
+            made.advance = lambda: app.say_later(f"Writing {path} {_bar(next(done) / made.cases)}", "warning")
             write_atomically(path, made.html())
             return " ".join(made.failures)
 
@@ -60,6 +63,10 @@ def report(app: "Explorer") -> None:
 
     hint = "The whole study of this problem, as one web page that prints well."
     app.main.ask("Report", f"{storage.file_stem(app.state.statement)}.html", hint, answered)
+
+
+def _bar(share: float) -> str:
+    return ("█" * round(20 * share)).ljust(20, "░")
 
 
 def export(app: "Explorer") -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from textual import events
 from textual.app import App
+from textual.geometry import Size
 from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
@@ -23,7 +24,7 @@ from fem_tui.app.state import EDITOR_TAB, History, State, View
 from fem_tui.app.text_field import caught_up
 from fem_tui.app.watcher import Watcher
 from fem_tui.app.worker import Worker
-from fem_tui.errors import FemTuiError
+from fem_tui.errors import explained
 from fem_tui.model.library import Entry
 from fem_tui.output.blocks import Paragraph
 from fem_tui.output.terminal import MARKERS
@@ -82,13 +83,18 @@ class Explorer(App[None]):
 
     async def on_resize(self, event: events.Resize) -> None:
         width, height = event.size
-        self.look(roomy=width >= 100 and height >= 32, width=width - (30 if width < 100 else 36 if width < 160 else 42))
+        self.fit_view(event.size)
         cramped = width < SMALLEST[0] or height < SMALLEST[1]
         if cramped and not isinstance(self.screen, TooSmall | Question):
             await self.push_screen(TooSmall())
         elif not cramped and isinstance(self.screen, TooSmall):
             self.pop_screen()
         self.call_after_refresh(self.redraw)
+
+    def fit_view(self, size: Size) -> None:
+        """The breakpoints and the sidebar's widths are those of the style sheet."""
+        sidebar = 0 if self.main.filled else 26 if size.width < 100 else 32 if size.width < 160 else 38
+        self.look(roomy=size.width >= 100 and size.height >= 32, width=size.width - sidebar - 4)
 
     @property
     def state(self) -> State:
@@ -106,8 +112,8 @@ class Explorer(App[None]):
             result = run(self)
             if inspect.isawaitable(result):
                 await result
-        except FemTuiError as error:
-            self.say(cause(error).split("\n")[0], "error")
+        except Exception as error:  # nothing that is typed may end the app
+            self.say(cause(explained(error)), "error")
             done = False
         # While a result is on its way, one repaint will serve for both.
         if self.settled or self.busy or self.message or self.focused:

@@ -53,7 +53,7 @@ class MainScreen(Screen[None]):
         self.field_key = ""
         self.problem_path = ""  # the selected one, while it is not the open one
         self.panels = {slot: Panel(slot) for slot in SLOTS}
-        self._problem, self._notes = ProblemBar("problem"), NotesBar("notes", "… (8 for all)")
+        self._problem, self._notes = ProblemBar("problem"), NotesBar("notes", "(8: more)")
         self._tabs, self._footer = ButtonBar("tabs", gap=0), ButtonBar("footer", keep=2)
         self._problems, self._fields = ProblemList("problems"), FieldList("fields")
         self._bottom = Horizontal(self.panels["left"], self.panels["right"], id="bottom")
@@ -182,7 +182,7 @@ class MainScreen(Screen[None]):
         if page.error is None:
             return list(page.notes)
         mend = "E opens the file in your editor." if page.state.broken else "u undoes; e edits the problem."
-        reason = [Paragraph(cause(page.error).split("\n")[0], "error")] * page.stale
+        reason = [Paragraph(cause(page.error), "error")] * page.stale
         return [*reason, Paragraph("The last good result is shown. " * page.stale + mend, "muted")]
 
     def on_problem_list_chosen(self, event: ProblemList.Chosen) -> None:

@@ -31,11 +31,12 @@ def toggle_fill(app: "Explorer") -> None:
     main = app.main
     main.filled = "" if main.filled else main.panel.id or "top"
     main.active = "fields" if main.active == "problems" else main.active
+    app.fit_view(app.size)
 
 
 def back(app: "Explorer") -> None:
     if app.main.filled:
-        app.main.filled = ""
+        toggle_fill(app)
     elif app.view.cursor is not None:
         app.look(cursor=None)
     else:

@@ -8,7 +8,7 @@ from fem_tui.app.panes import Pane
 from fem_tui.app.results import Results, cause
 from fem_tui.app.solver import Solver
 from fem_tui.app.state import EDITOR_TAB, State, View
-from fem_tui.errors import FemTuiError, InputError
+from fem_tui.errors import FemTuiError, InputError, explained
 from fem_tui.output.blocks import Paragraph
 from fem_tui.output.curves import steepest_window, whole_window
 from fem_tui.output.descriptions import condition_texts, reference_sentence
@@ -46,22 +46,21 @@ class PageMaker:
                 error = InputError(state.rejected.message, field=state.rejected.field)
                 return replace(page, error=error, stale=True)
             return page
-        except FemTuiError as error:
-            return self._failed(state, view, error)
-        except MemoryError:
-            return self._failed(state, view, FemTuiError("There is not enough memory; use fewer elements."))
         except Exception as error:  # nothing that is typed may end the app
-            return self._failed(state, view, FemTuiError(f"A fault in fem-tui itself: {error!r}"))
+            return self._failed(state, view, explained(error, may_raise=False))
 
     def _failed(self, state: State, view: View, error: FemTuiError) -> Page:
         error.__traceback__ = None  # it would keep the failed solve's arrays alive
         good = self._last_good
         if good is not None and (good.origin, good.path) == (state.origin, state.path):
             self._last_good = None  # so that a second failure ends here
-            page = self(good, view)
+            try:
+                page = self(good, view)
+            finally:
+                self._last_good = good
             if page.error is None or page.stale:
                 return replace(page, state=state, conditions=(), error=error, stale=True)
-        pane = Pane("No result", variants=[[Paragraph(line, "error") for line in cause(error).split("\n")[:1]]])
+        pane = Pane("No result", variants=[[Paragraph(cause(error), "error")]])
         return Page(state, view, {"top": pane}, error=error)
 
 

@@ -111,7 +111,7 @@ def log_log(results: Results, norms: Sequence[str]) -> Pane:
     # The slopes are named in the border, which leaves the legend one line.
     slopes = next((series.label for series in chart.series if series.index is None), "")
     chart = replace(chart, series=tuple(replace(s, label="") if s.index is None else s for s in chart.series))
-    return Pane(chart.title, chart, footnote=slopes and f"··· theory: {slopes}")
+    return Pane(chart.title, chart, footnote=slopes and f"··· {'theory: ' * (len(slopes) < 17)}{slopes}")
 
 
 def rates(results: Results, view: View, whole: bool) -> Pane:

@@ -18,10 +18,8 @@ from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study
 
 def cause(error: FemTuiError) -> str:
     """The message with its field, but without the file's line, which edits may have outdated."""
-    if not isinstance(error, InputError):
-        return str(error)
-    if error.field is None:
-        return str(error)
+    if not isinstance(error, InputError) or error.field is None:
+        return str(error).partition("\n")[0]
     column = "" if error.offset is None else f", column {error.offset + 1}"
     return f"{error.field}{column}: {error.message}"
 

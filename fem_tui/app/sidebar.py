@@ -96,7 +96,7 @@ class FieldList(Lines):
             if field.key == self._complaint[0]:
                 own += at_most(wrapped(self._complaint[1], width, "error"), 3, width)
             elif field.is_parameter and field.label and self._labelled:
-                own.append([(shortened(" " * (min(longest, 8) + 3) + plain(field.label), width), "muted")])
+                own.append([(shortened(f"  {plain(field.label)}", width), "muted")])
             elif field.key == self._selected:
                 hint = shortened(plain(field.label), width - 3)
             self._rows |= dict.fromkeys(range(len(lines), len(lines) + len(own)), field.key)

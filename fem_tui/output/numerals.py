@@ -22,6 +22,16 @@ def general(value: float | None, digits: int = 6) -> str:
     return MISSING if value is None or not math.isfinite(value) else _tidy(f"{value + 0.0:.{digits}g}")
 
 
+def aligned(values: list[float], digits: int) -> list[str]:
+    """A column with the same number of places throughout, if its sizes are near enough for that."""
+    texts = [general(value, digits) for value in values]
+    places = max((len(text.partition(".")[2]) for text in texts), default=0)
+    whole = max((len(text.lstrip("-").partition(".")[0]) for text in texts), default=0)
+    if whole + places > digits + 4 or any("e" in text or text == MISSING for text in texts):
+        return texts
+    return [f"{value + 0.0:.{places}f}" for value in values]
+
+
 def exactly(value: float | str) -> str:
     """A parameter's value: a formula as typed, or the shortest text that reads back as this number."""
     if isinstance(value, str):

@@ -7,7 +7,7 @@ import numpy as np
 from fem_tui.core.bvp import Array
 from fem_tui.output.blocks import Records, Table
 from fem_tui.output.descriptions import reference_label
-from fem_tui.output.numerals import digits_to_tell_apart, general, scientific
+from fem_tui.output.numerals import aligned, digits_to_tell_apart, general, scientific
 from fem_tui.study.convergence import Assessed
 from fem_tui.study.reference import reference_for
 
@@ -20,7 +20,7 @@ def compared(level: Assessed, x: Array) -> tuple[Array, Array, Array]:
     return u, truth, (u - truth) * (np.nan if level.measured.errors["max"] is None else 1)
 
 
-def value_texts(level: Assessed, x: Array, digits: int = 8) -> list[list[str]]:
+def value_texts(level: Assessed, x: Array) -> list[list[str]]:
     """Where the solution is 0, the reference's rounding dust is shown as 0 too."""
     u, truth, errors = compared(level, x)
     truth = np.where((u == 0) & (abs(truth) < 4e-16 * level.run.field.size), 0.0, truth)
@@ -29,10 +29,8 @@ def value_texts(level: Assessed, x: Array, digits: int = 8) -> list[list[str]]:
     places = digits_to_tell_apart(
         float(abs(x).max(initial=0)), float(gaps[gaps > 0].min(initial=abs(x).max(initial=0)))
     )
-    return [
-        [general(at, places), general(value, digits), general(true, digits), scientific(error)]
-        for at, value, true, error in zip(x.tolist(), u.tolist(), truth.tolist(), errors.tolist())
-    ]
+    columns = [aligned(x.tolist(), places), aligned(u.tolist(), 8), aligned(truth.tolist(), 8)]
+    return [[*cells, scientific(error)] for *cells, error in zip(*columns, errors.tolist())]
 
 
 def value_table(level: Assessed, x: Array, most: int) -> Table:

@@ -168,7 +168,7 @@ class Working:
         if self._focus is None:
             size = max(self._degree + 1, self._span // 2)
             return [part(rows)] if len(rows) <= self._span else [part(rows[:size]), part(rows[-size:])]
-        for span in range(self._span, max(2, self._degree), -1):
+        for span in range(self._span, self._degree, -1):
             system = part(_window(rows, (marked.start + marked.stop) // 2, span))
             if system_width(system) <= self._width:
                 break

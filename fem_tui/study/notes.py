@@ -102,7 +102,7 @@ def _resolution(level: Assessed) -> Iterator[Note]:
             yield Note(
                 "peclet",
                 f"The cell Péclet number |b|h/(2k) is {peclet:.3g} on {run.count:,} elements; above 1 the "
-                f"solution can oscillate. Try method supg, an adaptive mesh, a tolerance{more}.",
+                f"solution can oscillate. Try supg, an adaptive mesh, a tolerance{more}.",
             )
             return
     if share is None or share < 0.05:
@@ -129,12 +129,12 @@ def _roughness(run: Run, theory: Theory) -> Iterator[Note]:
         yield Note(
             "rough-solution",
             f"The solution is rough at {where}, like distance^{point.order:.3g}, which limits the rates{limited} "
-            "at any degree. An adaptive mesh restores them.",
+            "at any degree. Try an adaptive mesh.",
         )
     elif point.k_jumps:
         yield Note(
             "jump-off-node",
-            f"k jumps at {where}, which is not a node, so no element can follow the kink there: the rates are "
+            f"k jumps at {where}, off the nodes, so no element follows the kink: rates are "
             f"uneven, and limited{limited}. Try a fitted mesh.",
         )
     else:
@@ -170,12 +170,12 @@ def _exactness(levels: list[Assessed]) -> Iterator[Note]:
         elif run.method == "fd":
             why = "the scheme's truncation error vanishes for this solution"
         elif plain_diffusion:
-            why = "with no b or c, the response to a point load at a node lies in the element space"
+            why = "with no b or c, the response to a load at a node lies in the element space"
         else:
             why = "the element errors have no part that reaches the nodes"
         yield Note(
             "nodally-exact",
-            f"The values at the nodes are exact, because {why}. Judge the error between the nodes, by L² or H¹.",
+            f"The nodal values are exact: {why}. Judge the error by L² or H¹.",
         )
     elif lost := [norm for norm in ("l2", "nodal_max") if last.measured.is_noise(norm)]:
         level = "round-off" if reference.relative_error < 1e-13 else "the reference's own error or round-off"

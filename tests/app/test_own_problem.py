@@ -20,7 +20,7 @@ async def test_from_a_new_problem_to_reopening_it(size):
         user.shows("k = 1", "f = 6·x", "derivative (Neumann), y′(2) = 0")
         await user.press("escape", "enter", "2", "enter", "7")
         await user.press("end")
-        user.shows("k ◂ 2 ▸", "(unsaved)", "2 9 9")  # y = 1 + (12 x - x^3)/k
+        user.shows("k ◂ 2 ▸", "(unsaved)", "2.00 9.000000 9.000000")  # y = 1 + (12 x - x^3)/k
         await user.press("q")
         user.shows("is not saved")
         await user.press("s", *"homework", "enter")

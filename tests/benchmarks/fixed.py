@@ -6,8 +6,9 @@ import numpy as np
 
 from fem_tui import solve
 from fem_tui.core.quadrature import point_count
-from tests.benchmarks.timing import median_times, smooth_problem
+from tests.benchmarks.timing import median_times
 from tests.peers import scikit_fem
+from tests.support import smooth_problem
 
 
 def source(x):

@@ -4,7 +4,8 @@ import tracemalloc
 from functools import partial
 
 from fem_tui import solve
-from tests.benchmarks.timing import median_times, smooth_problem
+from tests.benchmarks.timing import median_times
+from tests.support import smooth_problem
 
 
 def main():

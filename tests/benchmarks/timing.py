@@ -4,8 +4,6 @@ import statistics
 import time
 import timeit
 
-from fem_tui import Problem
-
 
 def median_times(*rivals, seconds=1.5, least=5):
     """Seconds for one call of each. Quick calls go in batches of about 20 ms, as timeit would run them."""
@@ -15,8 +13,3 @@ def median_times(*rivals, seconds=1.5, least=5):
         for rival, batch, own in zip(rivals, batches, times):
             own.append(timeit.timeit(rival, number=batch) / batch)
     return [statistics.median(own) for own in times]
-
-
-def smooth_problem():
-    equation = "-((1 + x)*u')' + u = (1 + pi^2*(1 + x))*sin(pi*x) - pi*cos(pi*x)"
-    return Problem.define(equation, ["u(0) = 0", "u(1) = 0"])

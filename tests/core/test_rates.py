@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from fem_tui import converge, solve
-from tests.benchmarks.timing import smooth_problem
 from tests.peers import scikit_fem
-from tests.support import problem
+from tests.support import problem, smooth_problem
 
-OPERATOR = "-((1 + x)*u')' + 2*u' + (1 + x^2)*u = f"
+OPERATOR = "-((1 + x)*u')' + 2*u' + (1 + x^2)*u = 0"
 CONDITIONS = {
     "values": ("u(0) = 0", "u(1) = 0"),
     "derivative left": ("u'(0) = 0", "u(1) = 0"),
@@ -19,7 +18,7 @@ CONDITIONS = {
 
 
 def manufactured(conditions, solution="sin(3*x) + x^2"):
-    return problem(OPERATOR.replace("= f", "= 0"), *conditions).manufactured(solution)
+    return problem(OPERATOR, *conditions).manufactured(solution)
 
 
 @pytest.mark.parametrize("ends", CONDITIONS)
