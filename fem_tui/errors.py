@@ -94,7 +94,8 @@ def blaming(field: str, text: str | None = None) -> Iterator[None]:
 def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """' Did you mean ...?' if one of the choices is close to the word, else ''."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    close = get_close_matches(word.lower()[:100], by_lower_case, n=1, cutoff=cutoff)
+    swapped = [choice for choice in by_lower_case if sorted(choice) == sorted(word.lower()[:100])]
+    close = swapped or get_close_matches(word.lower()[:100], by_lower_case, n=1, cutoff=cutoff)
     return f" Did you mean {by_lower_case[close[0]]}?" if close else ""
 
 

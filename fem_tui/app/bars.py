@@ -13,10 +13,10 @@ class ProblemBar(Lines):
     def __init__(self, id: str) -> None:
         super().__init__(id)
         self._state: State | None = None
-        self._conditions: Sequence[str] = ()
+        self._posed: Sequence[str] = ()
 
-    def show(self, state: State, conditions: Sequence[str]) -> None:
-        self._state, self._conditions = state, conditions
+    def show(self, state: State, posed: Sequence[str]) -> None:
+        self._state, self._posed = state, posed
         self.redraw()
 
     def compose_lines(self, width: int, height: int) -> list[Line]:
@@ -25,16 +25,17 @@ class ProblemBar(Lines):
         statement, formulas = self._state.statement, self._state.statement.formulas
         title = [(shortened(plain(statement.name), width // 2), "heading")]
         title += [(" (unsaved)", "warning")] * self._state.unsaved
-        conditions = list(self._conditions or map(pretty, formulas.conditions))
+        equation, *conditions = self._posed or [
+            pretty(text[:2000]) for text in (formulas.equation, *formulas.conditions)
+        ]
         items: list[Line] = [[(shortened(text, width), "")] for text in conditions]
         if formulas.manufacture.strip():
             items.append([(shortened(f"made from {pretty(formulas.manufacture)}", width), "muted")])
-        equation = pretty(formulas.equation[:2000])
         lines = flowed([title, [(shortened(equation, width), "strong")], *items], width, 3)
         if len(lines) > height:  # a long equation gives way, so that the conditions stay in sight
             first = [*title, ("   ", ""), (shortened(equation, width - width_of(title) - 3), "strong")]
             lines = [first, *flowed(items, width, 3)]
-        for name, text in formulas.definitions:
+        for name, text in () if formulas.manufacture.strip() else formulas.definitions:
             item = [("   ", ""), (f"{plain(name)} = {pretty(text[:200])}", "muted")]
             if len(lines) == 1 and name in re.findall(r"\w+", equation) and width_of(lines[0] + item) <= width:
                 lines[0] += item

@@ -177,7 +177,10 @@ class Editor(Screen[None]):
         plot = page.panes["top"] if page.stale or not error else Pane("No result yet")
         self._plot.show(replace(plot, footnote=plot.footnote.partition(" against")[0]), page.stale, marker)
         self._understood.show(self._complaint(error) if error else page.panes["left"], False, marker)
-        self._notes.show(self._remarks(page))
+        remarks = self._remarks(page)
+        self._notes.set_class(any(len(remark.text) > app.size.width - 2 for remark in remarks), "long")
+        self._notes.show(remarks)
+        self._inputs["exact"].set_class(bool(page.state.statement.formulas.manufacture.strip()), "overridden")
 
     def _complaint(self, error: FemTuiError) -> Pane:
         if not isinstance(error, InputError):
@@ -191,5 +194,6 @@ class Editor(Screen[None]):
             return [self.app.message]
         if isinstance(page.error, InputError) and (names := page.error.undefined):
             kind = "a parameter" if len(names) == 1 else "parameters"
-            return [Paragraph(f"Press enter to make {listing(names[:8])} {kind}, of value 1.", "accent")]
-        return [Paragraph("Working…", "warning")] if self.app.busy else [] if page.error else list(page.notes)
+            return [Paragraph(f"Press enter to make {listing(names[:8])} {kind}.", "accent")]
+        warnings = [note for note in page.notes if note.role == "warning" and not page.error]
+        return [Paragraph("Working…", "warning")] if self.app.busy else warnings

@@ -51,7 +51,10 @@ def report(app: "Explorer") -> None:
             from fem_tui.output.report import Report, command_for
 
             statement, sweep, pinned = results.state.statement, results.state.sweep, results.state.pinned
-            subjects = [(statement, sweep), *([(pinned, None)] if pinned else [])]
+            subjects = [
+                (statement, sweep),
+                *([(replace(pinned, title=f"{pinned.name} (pinned)"), None)] if pinned else []),
+            ]
             outputs = [path, path.with_stem(f"{path.stem}-pinned")]
             made = Report(subjects, "\n".join(command_for(*each, out) for each, out in zip(subjects, outputs)))
             done = count(1)
@@ -83,7 +86,8 @@ def export(app: "Explorer") -> None:
                 charts = [pane.chart for pane in (panes.get(slot), *panes.values()) if pane and pane.chart]
                 document = replace(document, blocks=lambda: [Figure(charts[0])]) if charts else document
             write(document, path, kind)
-            return " ".join(results.troubles)
+            alone = results.state.pinned and kind not in IMAGES
+            return " ".join([*results.troubles, *["It leaves out the pinned result."] * bool(alone)])
 
         await storage.replacing(app, path, lambda: _write_later(app, path, work))
 

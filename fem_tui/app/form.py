@@ -1,12 +1,14 @@
 """A statement as the texts of the editor's form, and back."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from fem_tui.app.fields import number_or_formula
 from fem_tui.app.state import NEW_PROBLEM
 from fem_tui.errors import InputError
 from fem_tui.model.nudging import split_list
+from fem_tui.model.problem import Model
 from fem_tui.model.statement import Parameter, Statement
 from fem_tui.model.symbolic import interpret
 from fem_tui.model.tokens import normal_name
@@ -25,6 +27,7 @@ ROWS = {
     "variable": ("Variable", "x"),
     "title": ("Title", "Untitled problem"),
 }
+_MOST_OFFERED = 12
 _PRIMED = re.compile(r"(theta|phi|psi|[^\W\d_])\s*['′″’]")
 
 
@@ -78,13 +81,18 @@ def with_matching_conditions(statement: Statement) -> Statement:
 
 
 def with_missing_parameters(statement: Statement) -> Statement:
-    """Each name that the formulas leave undefined becomes a parameter of value 1."""
-    for _ in ROWS:
+    """Each name that the formulas leave undefined becomes a parameter: 1, unless only 0.5 makes a sound problem."""
+    before = len(statement.parameters)
+    for _ in range(_MOST_OFFERED):
         try:
             interpret(statement.formulas, tuple(parameter.name for parameter in statement.parameters))
             break
         except InputError as error:
             statement = statement.with_values(dict.fromkeys(error.undefined, 1))
+    added = statement.parameters[before:]
+    for candidate in [statement, *(statement.with_values({p.name: 0.5}) for p in added[::-1])] * bool(added):
+        with suppress(InputError):
+            return Model(candidate).statement
     return statement
 
 

@@ -118,7 +118,7 @@ class MainScreen(Screen[None]):
     def draw(self) -> None:
         app, page = self.app, self.app.page
         current = page if page is not None and page.state is app.state else None
-        self._problem.show(app.state, current.conditions if current else ())
+        self._problem.show(app.state, current.posed if current else ())
         self._draw_tabs()
         if page is not None and page.view.tab in TABS:
             self._draw_panels(page)

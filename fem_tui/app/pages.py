@@ -11,7 +11,7 @@ from fem_tui.app.state import EDITOR_TAB, State, View
 from fem_tui.errors import FemTuiError, InputError, explained
 from fem_tui.output.blocks import Paragraph
 from fem_tui.output.curves import steepest_window, whole_window
-from fem_tui.output.descriptions import condition_texts, reference_sentence
+from fem_tui.output.descriptions import condition_texts, equation, reference_sentence
 from fem_tui.output.documents import PLOTTED_NORMS, note_blocks, verdict_blocks
 
 
@@ -23,7 +23,7 @@ class Page:
     view: View
     panes: dict[str, Pane]  # by slot: top, left, right
     notes: Sequence[Paragraph] = ()
-    conditions: Sequence[str] = ()
+    posed: Sequence[str] = ()  # the equation and the conditions
     interval: tuple[float, float] = (0.0, 1.0)
     elements: int = 1
     layer: tuple[float, float] = (0.0, 1.0)  # a window on the steepest part
@@ -59,7 +59,7 @@ class PageMaker:
             finally:
                 self._last_good = good
             if page.error is None or page.stale:
-                return replace(page, state=state, conditions=(), error=error, stale=True)
+                return replace(page, state=state, posed=(), error=error, stale=True)
         pane = Pane("No result", variants=[[Paragraph(cause(error), "error")]])
         return Page(state, view, {"top": pane}, error=error)
 
@@ -80,7 +80,7 @@ def _page(results: Results, view: View) -> Page:
         view,
         shown,
         notes or [Paragraph(reference_sentence(results.model), "muted")],
-        condition_texts(results.model),
+        [equation(results.model).text, *condition_texts(results.model)],
         interval,
         results.run.count,
         (low, high),

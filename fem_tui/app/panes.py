@@ -52,12 +52,12 @@ def _along_x(results: Results, view: View, chart: Chart, footnote: str) -> Pane:
     u, truth, error = (float(column[0]) for column in compared(level, np.array([x])))
     other = "exact" if descriptions.reference_label(level.run.model) == "exact" else "ref"
     place = general(x, digits_to_tell_apart(abs(x), (high - low) / 10))
-    digits = 7 if view.roomy else 4
-    readout = (
-        f"{results.model.variable}={place} {results.model.unknown}={general(u, digits)} "
-        f"{other}={general(truth, digits)} err={scientific(error, 2)}"
-    )
-    return Pane(title, replace(chart, cursor=x), footnote=readout.replace(" ", "  ", 3 * view.roomy))
+    for digits, name, gap in ((7, other, "  "), (5, other, " "), (3, other[:3], " "), (2, "", " ")):
+        parts = [f"{results.model.variable}={place}", f"{results.model.unknown}={general(u, digits)}"]
+        readout = gap.join([*parts, *[f"{name}={general(truth, digits)}"] * bool(name), f"err={scientific(error, 2)}"])
+        if len(readout) <= view.width - 3:
+            break
+    return Pane(title, replace(chart, cursor=x), footnote=readout)
 
 
 def _brief(label: str) -> str:
@@ -127,7 +127,7 @@ def rates(results: Results, view: View, whole: bool) -> Pane:
     variants = [_rate_blocks(results, view, norms, with_h, whole) for norms, with_h in choices]
     title = f"Errors: {documents.study_label(study)}"
     if len(results.cases) > 1 and (results.state.sweep or not (view.roomy or whole)):
-        title = "Errors of the curves" + ", with fitted rates" * (not study.in_degree)
+        title = "Errors as plotted" + "; rates fitted to all meshes" * (not study.in_degree)
     return Pane(title, variants=variants)
 
 

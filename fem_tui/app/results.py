@@ -83,7 +83,8 @@ class Results:
         study = self.studies[0] if with_rates else None
         notes = {note.code: note for note in explain_run(first.level)}
         for note in explain_study(study) if study else []:
-            notes.setdefault(note.code, note)
+            if note.code not in WARNINGS or note.code not in notes:
+                notes[note.code] = note
         prefix = f"{first.label}: " if self.state.sweep else ""
         found = [Note(note.code, prefix + note.text) for note in notes.values()]
         for label, level in others:

@@ -81,18 +81,19 @@ def save(app: "Explorer", then: Action | None = None) -> None:
         path, source = _target(unquoted(text)), app.state.statement.source
         on_disk = library.read_entry(path).statement if os.path.isfile(path) else None
         unchanged = source and on_disk and on_disk.source and on_disk.source.text == source.text
-        if library.is_built_in(path) or (unchanged and os.path.realpath(app.state.path) == os.path.realpath(path)):
+        own = os.path.realpath(app.state.path) == os.path.realpath(path)
+        if library.is_built_in(path) or (own and unchanged):
             await write(path)
         else:
-            await replacing(app, path, lambda: write(path))
+            await replacing(app, path, lambda: write(path), " Its changes on disk would be lost." * own)
 
     hint = "A plain name goes into your own list of problems. A path, such as ./bar.toml, goes there instead."
     app.main.ask("Save as", _usual_name(app.state), hint, answered)
 
 
-async def replacing(app: "Explorer", path: Path, write: Action) -> None:
+async def replacing(app: "Explorer", path: Path, write: Action, warning: str = "") -> None:
     if os.path.isfile(path):
-        await app.push_screen(Question(f"{path} exists already.", {"y": ("replace it", write)}))
+        await app.push_screen(Question(f"{path} exists already.{warning}", {"y": ("replace it", write)}))
     elif (pending := write()) is not None:
         await pending
 

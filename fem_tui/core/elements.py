@@ -27,7 +27,7 @@ Integral = Callable[[Factor, Factor, Values], Array]
 def assemble(bvp: BVP, nodes: Array, degree: int, upwind: bool = False) -> System:
     convects = not is_zero(bvp.b)
     system = System.empty(nodes, degree, convects, not is_zero(bvp.c) or bool(bvp.springs))
-    tau = _upwind_weights(bvp, nodes, degree) if upwind and convects else None
+    tau = upwind_weights(bvp, nodes, degree) if upwind and convects else None
     step = BLOCK // degree
     for first in range(0, system.count, step):
         checkpoint()
@@ -160,7 +160,7 @@ def peclet_numbers(bvp: BVP, nodes: Array, degree: int) -> Array:
     return abs(sample(bvp.b, middles)) * np.diff(nodes) / (2 * degree * sample(bvp.k, middles))
 
 
-def _upwind_weights(bvp: BVP, nodes: Array, degree: int) -> Array:
+def upwind_weights(bvp: BVP, nodes: Array, degree: int) -> Array:
     """tau = h/(2 |b| p) (coth Pe - 1/Pe): exact at the nodes for linear elements and constant data."""
     peclet = peclet_numbers(bvp, nodes, degree)
     safe = np.maximum(peclet, 0.02)

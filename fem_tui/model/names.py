@@ -116,7 +116,7 @@ def _find_unknown(formulas: Formulas, equation: list[Token], bodies: dict[str, l
             return primed[0].value
         leibniz = _LEIBNIZ.search(formulas.equation)
         raise InputError(
-            "there is no derivative here. Write derivatives with primes, as in -u'' + u = 1.",
+            "no prime was found. Write derivatives with primes, as in -(k*u')' + u = 1.",
             offset=leibniz.start() if leibniz else 0,
         )
 

@@ -68,7 +68,9 @@ def _delta(argument: Expr, values: Mapping[str, float], interval: Interval) -> t
     if not interval[0] - near <= x <= interval[1] + near:
         raise InputError(f"{shown} acts at {x:.6g}, outside the interval [{interval[0]:.6g}, {interval[1]:.6g}].")
     if not interval[0] + near < x < interval[1] - near:
-        raise InputError(f"{shown} acts at an end; give a load there as a condition on the derivative.")
+        raise InputError(
+            f"{shown} acts at the end {x:.6g}; move it inside, or give the load as a condition on the derivative."
+        )
     return x, 1 / abs(rate)
 
 

@@ -8,7 +8,7 @@ _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _LONGEST = 4000
 Printed = tuple[str, int]  # the text, and how tightly it binds
 
-_GREEK = dict(
+GREEK = dict(
     zip(
         "αβγδεζηθκλμνξπρστφχψωΓΔΘΛΣΦΨΩ",
         "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi "
@@ -32,8 +32,8 @@ def latex_name(name: str) -> str:
         stem, index = stem.rstrip("0123456789"), stem[len(stem.rstrip("0123456789")) :]
 
     def word(part: str) -> str:
-        part = _GREEK.get(part, "epsilon" if part == "eps" else part)
-        if part in _GREEK.values():
+        part = GREEK.get(part, "epsilon" if part == "eps" else part)
+        if part in GREEK.values():
             return "\\varepsilon " if part == "epsilon" else f"\\{part} "
         return part if len(part) == 1 or part.isdigit() else r"\mathrm{" + part.replace("_", r"\_") + "}"
 

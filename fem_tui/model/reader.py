@@ -23,6 +23,7 @@ from fem_tui.model.expr import (
 )
 from fem_tui.model.grammar import Syntax, first_token, kind, parse, span
 from fem_tui.model.scope import Scope
+from fem_tui.model.slips import undefined_name
 
 _DECIMAL_COMMA = "for a decimal comma write a point, as in 0.5, and write thousands without one."
 
@@ -114,7 +115,7 @@ class Reader:
             raise InputError(f"{name} needs its argument in brackets, as in {name}({self.scope.variable or 1}).")
         if not self.scope.variable:
             raise InputError(f"{name[:40]} is not a number; type a number, or a formula such as pi/4.")
-        raise InputError(f"{name[:40]} is not defined.{self.scope.advice(name)}", undefined=(name,))
+        raise undefined_name(name, self.text, span(token)[1], self.scope)
 
     def _group(self, tree: Syntax) -> Expr:
         return self._build(tree.children[1])
@@ -219,7 +220,7 @@ class Reader:
             return self._built_in(name, suffixes, arguments, inner)
         if not self.scope.declares(name):
             close = suggestion(name, functions.NAMES - functions.LIKELY_PARAMETERS) if len(name) > 2 else ""
-            if close and not self.scope.advice(name):
+            if close and not (self.scope.misreading(name) or self.scope.advice(name)):
                 raise InputError(f"{name[:40]} is not a known function.{close}")
             return self._name(head)
         argument, written = self._build(inner), self._source(inner)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fem_tui.errors import suggestion
 from fem_tui.model import functions
 from fem_tui.model.expr import PI, E, Expr, node
+from fem_tui.model.printing import GREEK
 from fem_tui.model.tokens import Token
 
 CONSTANTS = {"pi": PI, "e": E}
@@ -66,13 +67,21 @@ class Scope:
         meaning = self.definitions[name]
         return meaning.has_x or meaning.has_unknown or name in self.declared_functions
 
-    def advice(self, name: str) -> str:
-        """What an unknown name was probably meant to be."""
-        for cut in range(1, min(len(name), 20)):
+    def misreading(self, name: str, primed: bool = False) -> str:
+        """Advice for an unknown name that is too likely a slip to be offered as a parameter; else ''."""
+        for cut in range(1, min(len(name), 20)) if name not in GREEK.values() else ():
             head, tail = name[:cut], name[cut:]
             if self.is_function(head) and self.declares(tail):
                 return f" Did you mean {head}({tail})?"
-            if self.knows(tail) and not self.is_function(head) and (self.knows(head) or len(name) == 2):
+            short = self.knows(head) or len(name) == 2 or primed
+            if tail in (self.variable, self.unknown) and short and not self.is_function(head):
                 return f" Did you mean {head}*{tail}?"
+        return ""
+
+    def advice(self, name: str) -> str:
+        """What an unknown name was perhaps meant to be."""
+        for cut in range(1, min(len(name), 20)):
+            if self.declares(name[:cut]) and self.declares(name[cut:]):
+                return f" Did you mean {name[:cut]}*{name[cut:]}?"
         known = [*self.parameters, *self.definitions, *CONSTANTS, self.variable, self.unknown]
         return suggestion(name, known, cutoff=0.75)

@@ -2,8 +2,8 @@
 
 from fem_tui.core.bvp import End, is_zero
 from fem_tui.core.differences import averages_data, rough_cells
+from fem_tui.core.elements import peclet_numbers, upwind_weights
 from fem_tui.model import printing
-from fem_tui.model.expr import ONE
 from fem_tui.model.problem import Model
 from fem_tui.output.blocks import Block, Math, Paragraph
 from fem_tui.output.descriptions import (
@@ -12,12 +12,10 @@ from fem_tui.output.descriptions import (
     linear_combination,
     standard_form,
     statement_blocks,
+    weighted,
 )
 from fem_tui.output.numerals import by_hand, counted, general, latex_number
-from fem_tui.output.text import pretty
 from fem_tui.study.run import Run
-
-_LONGEST_INLINE = 30
 
 
 def strong_form(model: Model) -> list[Block]:
@@ -36,7 +34,7 @@ def weak_form(run: Run) -> list[Block]:
     limits = f"_{{{latex_number(a)}}}^{{{latex_number(b)}}}"
 
     def integral(*terms: tuple[str, str, str]) -> list[tuple[float, str, str]]:
-        parts = [_term(model, *term) for term in terms if not is_zero(getattr(model.bvp, term[0]))]
+        parts = [weighted(model, *term) for term in terms if not is_zero(getattr(model.bvp, term[0]))]
         inner = linear_combination([(1.0, *part) for part in parts])
         text, latex = (f"({inner.text})", rf"\left({inner.latex}\right)") if parts[1:] else (inner.text, inner.latex)
         return [(1.0, f"∫ {text} d{x}", rf"\int{limits} {latex}\,d{dx}")] if parts else []
@@ -63,7 +61,7 @@ def weak_form(run: Run) -> list[Block]:
         Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}"),
     ]
     if run.method == "supg" and not is_zero(model.bvp.b):
-        blocks.append(Paragraph(f"SUPG adds the integral of τ b {v}′ times the residual on each element."))
+        blocks += _upwinding(run, v)
     return blocks + [Paragraph(_boundary_term(model, end)) for end in model.bvp.ends]
 
 
@@ -71,19 +69,17 @@ def _test_name(model: Model) -> str:
     return next((v for v in "vwz" if not model.symbolic.scope.declares(v)), "v")
 
 
-def _term(model: Model, role: str, text: str, latex: str) -> tuple[str, str]:
-    """A coefficient is written out if it is short, and else goes by its letter."""
-    expr = getattr(model.bound.form, role)
-    if expr is ONE:
-        return text, latex
-    written, typeset = pretty(printing.text(expr)), printing.latex(expr)
-    if len(written) > _LONGEST_INLINE:
-        written = typeset = role
-    elif expr.op == "add" or written.startswith("−"):
-        written, typeset = f"({written})", rf"\left({typeset}\right)"
-    elif "/" in written:
-        written = f"({written})"
-    return f"{written} {text}", rf"{typeset}\,{latex}"
+def _upwinding(run: Run, v: str) -> list[Block]:
+    bvp, nodes, degree = run.model.bvp, run.field.nodes, run.field.degree
+    peclet, tau = (float(each(bvp, nodes[:2], degree)[0]) for each in (peclet_numbers, upwind_weights))
+    return [
+        Paragraph(f"On each element of degree p, SUPG adds the integral of τ b {v}′ times the residual, with:"),
+        Math(
+            "τ = h/(2|b|p²) (coth Pe − 1/Pe),   Pe = |b|h/(2kp)",
+            r"\tau = \frac{h}{2|b|p^2}\left(\coth Pe - \frac{1}{Pe}\right),\qquad Pe = \frac{|b|h}{2kp}",
+        ),
+        Paragraph(f"On the first element, Pe = {general(peclet)} and τ = {general(tau)}."),
+    ]
 
 
 def _end_heading(model: Model, end: End) -> str:

@@ -3,7 +3,7 @@
 from fem_tui.core.bvp import End
 from fem_tui.errors import listing
 from fem_tui.model import printing
-from fem_tui.model.expr import Expr, walk
+from fem_tui.model.expr import ONE, ZERO, Expr, walk
 from fem_tui.model.precise import value_at
 from fem_tui.model.problem import Model
 from fem_tui.output.blocks import Block, Math, Paragraph, Table
@@ -14,6 +14,7 @@ from fem_tui.study.reference import reference_for
 from fem_tui.study.run import Run
 
 _LONGEST_SHOWN = 600
+_LONGEST_INLINE = 30
 _MOST_POINT_TERMS = 6
 _KINDS = {"value": "value (Dirichlet)", "derivative": "derivative (Neumann)", "mixed": "mixed (Robin)"}
 
@@ -52,6 +53,41 @@ def condition_texts(model: Model) -> list[str]:
     return [pretty(text) for text in model.statement.formulas.conditions if text.strip()]
 
 
+def weighted(model: Model, role: str, text: str, latex: str) -> tuple[str, str]:
+    """A coefficient times something. It is written out if it is short, and else goes by its letter."""
+    expr = getattr(model.bound.form, role)
+    if expr is ONE:
+        return text, latex
+    written, typeset = pretty(printing.text(expr)), printing.latex(expr)
+    if len(written) > _LONGEST_INLINE:
+        written = typeset = role
+    elif expr.op == "add" or written.startswith("−"):
+        written, typeset = f"({written})", rf"\left({typeset}\right)"
+    elif "/" in written:
+        written = f"({written})"
+    return f"{written} {text}", rf"{typeset}\,{latex}"
+
+
+def equation(model: Model) -> Math:
+    """As typed, unless manufacturing has replaced its source."""
+    formulas, u, name = model.statement.formulas, model.unknown, printing.latex_name(model.unknown)
+    if not formulas.manufacture.strip():
+        return Math(pretty(formulas.equation), model.symbolic.typeset(formulas.equation))
+    flux, typeset = weighted(model, "k", f"{u}′", f"{name}'")
+    terms = [
+        (-1.0, f"{u}″", f"{name}''") if model.bound.form.k is ONE else (-1.0, f"({flux})′", rf"\left({typeset}\right)'")
+    ]
+    terms += [(1.0, *weighted(model, "b", f"{u}′", f"{name}'"))] * (model.bound.form.b is not ZERO)
+    terms += [(1.0, *weighted(model, "c", u, name))] * (model.bound.form.c is not ZERO)
+    terms += [
+        (size, f"{text} {u}", rf"{latex}\,{name}")
+        for at, size in model.bvp.springs[:_MOST_POINT_TERMS]
+        for text, latex in [_delta(model.variable, at)]
+    ]
+    left = linear_combination(terms)
+    return Math(f"{left.text} = f", f"{left.latex} = f")
+
+
 def statement_blocks(model: Model) -> list[Block]:
     formulas, typeset = model.statement.formulas, model.symbolic.typeset
     manufactured = bool(formulas.manufacture.strip())
@@ -59,7 +95,7 @@ def statement_blocks(model: Model) -> list[Block]:
     if manufactured:
         conditions = [end_condition(model, end).latex for end in model.bvp.ends]
     blocks: list[Block] = [
-        Math(pretty(formulas.equation), typeset(formulas.equation)),
+        equation(model),
         Math(",   ".join(condition_texts(model)), r",\qquad ".join(conditions) if all(conditions) else ""),
     ]
     if manufactured:

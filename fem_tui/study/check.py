@@ -96,7 +96,9 @@ def _rate(coarse: UserMesh, fine: UserMesh, before: float, after: float) -> floa
 
 
 def _plain_rate(meshes: list[UserMesh]) -> float:
-    coarse, fine = _pair(meshes)
+    """The rate to quote: as in the table, from errors that stand clear of rounding, if there are two."""
+    clear = [mesh for mesh in meshes if mesh.measured.signal("nodal_max")]
+    coarse, fine = _pair(clear if clear and clear[-1].count >= 1.15 * clear[0].count else meshes)
     return _rate(coarse, fine, coarse.worst, fine.worst)
 
 

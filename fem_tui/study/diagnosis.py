@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem_tui.core.bvp import BVP, Coefficient, End, is_zero, sample
+from fem_tui.core.mesh import on_nodes
 from fem_tui.errors import listing
 from fem_tui.model.problem import Model
 from fem_tui.study.notes import Note
@@ -23,7 +24,20 @@ def explain(model: Model, meshes: list[UserMesh], order: float, rate: float | No
     if stalled and not causes:
         causes = _multiple(model, finest)
     causes += missed_values(model, finest) + list(_missed_slopes(model, meshes, order, rate))
+    causes += [] if stalled else _straddled_jumps(model, finest)
     return [*trend, *causes, _concentration(model, finest)]
+
+
+def _straddled_jumps(model: Model, mesh: UserMesh) -> list[Note]:
+    inside = model.bvp.breaks[~on_nodes(mesh.x, model.bvp.breaks)]
+    return [
+        Note(
+            "jump-inside-element",
+            f"The data change abruptly at {model.variable} = {x:.4g}, inside an element. A quadrature rule across "
+            "a jump is first order: put a node there, or split the integral, and check again.",
+        )
+        for x in inside[:1]
+    ]
 
 
 def _trend(meshes: list[UserMesh], order: float, rate: float) -> Note:
@@ -148,8 +162,8 @@ def _missed_slopes(model: Model, meshes: list[UserMesh], order: float, rate: flo
         elif own is not None and own < order - 0.4:
             yield Note(
                 "condition-low-order",
-                f"{condition} is met only to order {own:.1f}. A one-sided difference there would do that; "
-                "so would a missing half cell of the source.",
+                f"{condition} is met only to order {own:.1f}. A one-sided difference or a missing half cell there "
+                "would do that; so would data taken at one end of every element.",
             )
         elif own is None and last.count > 3:
             yield Note(

@@ -8,9 +8,11 @@ import numpy as np
 from fem_tui.core.bvp import is_zero
 from fem_tui.core.elements import peclet_numbers
 from fem_tui.core.mesh import locate, on_nodes
+from fem_tui.errors import listing
 from fem_tui.model.problem import Model
 from fem_tui.study.convergence import Assessed, Study
 from fem_tui.study.reference import accurate_solution, reference_for
+from fem_tui.study.regularity import rough_points
 from fem_tui.study.run import Run
 from fem_tui.study.theory import Theory, predict
 
@@ -38,7 +40,9 @@ def explain_run(level: Assessed) -> list[Note]:
 def explain_study(study: Study) -> list[Note]:
     first = study.levels[0]
     notes = [*explain_problem(study.model), *_resolution(first), *_roughness(first.run, study.theory)]
-    exactness = list(_exactness(study.levels))
+    missing = _meshes_off_nodes(study)
+    notes += _partly_fitted(study, missing) if missing else []
+    exactness = list(_exactness([level for level in study.levels if level not in missing]))
     if not any(note.code == "in-element-space" for note in exactness):
         notes += _degree_trend(study) if study.in_degree else [*_rates(study), *_logarithmic_loss(study)]
     return notes + exactness
@@ -92,7 +96,12 @@ def _resolution(level: Assessed) -> Iterator[Note]:
     model, nodes, reference = run.model, run.field.nodes, reference_for(run.model)
     if level.measured.is_noise("max"):
         return
-    share = None if error is None else error / (reference.size or run.field.size)
+    x = np.interp(
+        np.linspace(0, 1, 8 * len(reference.cuts) + 200), np.linspace(0, 1, len(reference.cuts)), reference.cuts
+    )
+    variation = float(np.ptp(reference.value(x)))  # not the size, which a constant such as 273 K would swamp
+    variation = variation if variation > 1e-9 * reference.size else reference.size or run.field.size
+    share = None if error is None else error / variation
     if not is_zero(model.bvp.b) and run.method != "supg":
         peclet = float(peclet_numbers(model.bvp, nodes, 1).max())
         harmless = run.settings.mesh == "adaptive" or run.field.degree > 1
@@ -108,15 +117,25 @@ def _resolution(level: Assessed) -> Iterator[Note]:
     if share is None or share < 0.05:
         return
     element = locate(nodes, np.array([level.measured.peak]))[0]
-    near = (reference.cuts >= nodes[element]) & (reference.cuts <= nodes[element + 1])
-    narrow = near.sum() > 4 and not len(model.bvp.singular)
+    narrow = _bends_sharply(model, nodes[element], nodes[element + 1])
     if narrow or share > 0.3:
         cause = "a layer or peak there is narrower than an element" if narrow else "the mesh is too coarse"
+        size = f"{share:.0%} of" if share < 3 else f"{share:.2g} times"
         yield Note(
             "unresolved",
-            f"On {run.count:,} element{'s' * (run.count > 1)} the error reaches {share:.0%} of the solution, near "
-            f"{model.variable} = {level.measured.peak:.3g}: {cause}. Refine, or try an adaptive mesh or a tolerance.",
+            f"On {run.count:,} element{'s' * (run.count > 1)} the error is {size} the solution's range, near "
+            f"{model.variable} = {level.measured.peak:.3g}: {cause}. Try a finer or adaptive mesh.",
         )
+
+
+def _bends_sharply(model: Model, start: float, stop: float) -> bool:
+    """Whether most of the slope's change in this element falls in a quarter of it, and not at a kink."""
+    reference, rough = reference_for(model), [point.x for point in rough_points(model) if point.order < 2]
+    if any(start <= x <= stop for x in rough):
+        return False
+    x = np.union1d(np.linspace(start, stop, 65), reference.cuts[(reference.cuts > start) & (reference.cuts < stop)])
+    bend = np.append(0, np.cumsum(abs(np.diff(reference.with_slope(x)[1]))))
+    return bool((np.interp(x + (stop - start) / 4, x, bend) - bend).max() > 0.55 * bend[-1])
 
 
 def _roughness(run: Run, theory: Theory) -> Iterator[Note]:
@@ -146,6 +165,25 @@ def _roughness(run: Run, theory: Theory) -> Iterator[Note]:
         )
 
 
+def _meshes_off_nodes(study: Study) -> list[Assessed]:
+    """The coarse meshes that miss a kink which the finest ones have on a node."""
+    if study.theory.limit is not None or study.in_degree:
+        return []
+    levels = study.levels[:-1]
+    return [each for each in levels if predict(study.model, study.settings, [each.run.field.nodes]).limit is not None]
+
+
+def _partly_fitted(study: Study, missing: list[Assessed]) -> Iterator[Note]:
+    point = predict(study.model, study.settings, [missing[0].run.field.nodes]).limit
+    if point is not None:
+        yield Note(
+            "jump-off-node" if point.k_jumps else "kink-off-node",
+            f"The {'jump in k' if point.k_jumps else 'kink'} at {study.model.variable} = {point.x:.4g} is on a node, "
+            f"except for n = {listing([str(each.run.count) for each in missing])}: rates from there, and the fit, "
+            "mislead. Try a fitted mesh.",
+        )
+
+
 def _exactness(levels: list[Assessed]) -> Iterator[Note]:
     run, bvp = levels[0].run, levels[0].run.model.bvp
     reference, last = reference_for(run.model), levels[-1]
@@ -168,7 +206,7 @@ def _exactness(levels: list[Assessed]) -> Iterator[Note]:
         elif run.method == "supg" and not is_zero(bvp.b):
             why = "SUPG's added diffusion is tuned to the layer's exponential"
         elif run.method == "fd":
-            why = "the scheme's truncation error vanishes for this solution"
+            why = "the scheme's truncation error happens to be 0 at these nodes"
         elif plain_diffusion:
             why = "with no b or c, the response to a load at a node lies in the element space"
         else:
@@ -182,7 +220,7 @@ def _exactness(levels: list[Assessed]) -> Iterator[Note]:
         yield Note(
             "round-off",
             f"The {'error' if 'l2' in lost else 'nodal error'} has reached {level}, so refining gains nothing and "
-            "no rate is given there. Use fewer elements or a lower degree to see one.",
+            f"no rate is given there. Use fewer elements{' or a lower degree' * (run.field.degree > 1)} to see one.",
         )
 
 

@@ -18,6 +18,7 @@ from fem_tui.study.reference import accurate_solution, best_effort
 from fem_tui.study.uniqueness import require_unique
 
 _TOO_SENSITIVE = "The problem is too ill-conditioned for double precision: round-off swamps the solution."
+_DISCRETE_RESONANCE = 1e13
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +75,16 @@ def run(model: Model, settings: Settings) -> Run:
 
 def run_on(model: Model, settings: Settings, nodes: Array) -> Run:
     try:
-        return Run(model, settings, discretise(model.bvp, settings.method, nodes, settings.degree).solve())
+        equations = discretise(model.bvp, settings.method, nodes, settings.degree)
+        if model.bvp.may_resonate and equations.amplification() > _DISCRETE_RESONANCE:
+            raise SingularMatrix  # rounding can leave a singular matrix a pivot, and a believable solution
+        return Run(model, settings, equations.solve())
     except SingularMatrix:
         adapted = accurate_solution(model)
         if adapted is None or adapted.relative_error > 1e-3:
             raise NoUniqueSolution(_TOO_SENSITIVE) from None
         raise NoUniqueSolution(
-            f"The problem is sound, but its discrete equations on {len(nodes) - 1:,} elements are singular "
+            f"The problem is sound, but its discrete equations on this mesh (n = {len(nodes) - 1:,}) are singular "
             "in double precision. Change the number of elements, or solve to a tolerance."
         ) from None
 

@@ -101,3 +101,10 @@ async def test_markup_and_escape_codes_are_text():
         user.shows("[bold]<script>[/␛[31m")
         await user.press("1", "escape", "q")
         user.shows("[bold]<script>[/␛[31m is not saved")
+
+
+@in_event_loop
+async def test_a_new_position_is_put_inside_the_interval():
+    async with running() as user:
+        await user.press("n", *"-(EA*u')' = P*delta(x - a)", "enter")
+        user.shows("EA = 1, P = 1, a = 0.5", "f = δ(x − 0.5)")

@@ -103,3 +103,8 @@ def test_output_to_an_ascii_stream():
     arguments = [sys.executable, "-m", "fem_tui", "converge", "plate-fixed"]
     out = subprocess.check_output(arguments, env=os.environ | {"PYTHONIOENCODING": "ascii"}).decode("ascii")
     assert "1.34e-3" in out and "?" not in out
+
+
+def test_a_manufactured_problem_shows_the_equation_that_is_solved(command):
+    out = command("solve", "-e", "-u'' + u' = 0", *ENDS, "--manufacture", "x^3").out
+    assert "−u″ + u′ = f" in out and "u(1) = 1" in out

@@ -108,3 +108,29 @@ def test_the_python_interface():
         solve(plate)(51)
     with pytest.raises(InputError, match="limit"):
         solve(plate, 10**7, degree=2)
+
+
+@pytest.mark.parametrize(
+    ("equation", "advice"),
+    [
+        ("u'' - xu = 0", "x*u"),
+        ("-EAu'' = 1", "EA*u"),
+        ("-u'' = pix", "pi*x"),
+        ("-u'' = sinx", "sin(x)"),
+        ("-u'' = cso(x)", "cos"),
+        ("-u'' = H(x - 0.5)", "step"),
+        ("-u'' = f(x)", "definitions"),
+        ("u'' + u = t", "variable"),
+    ],
+)
+def test_a_likely_slip_is_not_offered_as_a_parameter(equation, advice):
+    with pytest.raises(InputError) as caught:
+        problem(equation)
+    assert (advice in caught.value.message, caught.value.undefined) == (True, ())
+
+
+@pytest.mark.parametrize("name", ["mu", "nu", "tau", "Pe", "EA", "k2", "flux"])
+def test_an_ordinary_name_is_offered(name):
+    with pytest.raises(InputError) as caught:
+        problem(f"-u'' = {name}")
+    assert caught.value.undefined == (name,)

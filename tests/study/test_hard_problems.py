@@ -146,3 +146,13 @@ def test_a_singularity_limits_the_rates():
     study = converge(problem("-u'' = -5/16*x^(-3/4)", *RAMP, exact="x^(5/4)"), [200, 400, 800])
     assert (study.rows[-1].rates["l2"], study.rows[-1].rates["h1_semi"]) == pytest.approx((1.75, 0.75), abs=0.01)
     assert "1.75 in L² and 0.75 in H¹" in note(study, "rough-solution")
+
+
+@pytest.mark.parametrize(
+    ("equation", "right", "count"),
+    [("u'' + 48u = 1", "u(1) = 0", 4), ("u'' + 12u = 1", "u(1) = 0", 2), ("u'' + 3u = 1", "u'(1) = 0", 1)],
+)
+def test_an_eigenvalue_of_the_mesh_gives_no_answer(equation, right, count):
+    # Linear elements have the eigenvalues 6 n^2 (1 - cos t)/(2 + cos t).
+    with pytest.raises(NoUniqueSolution, match="discrete equations"):
+        solve(problem(equation, "u(0) = 0", right), count)

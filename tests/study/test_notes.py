@@ -49,3 +49,20 @@ def test_a_wrong_exact_formula_is_set_aside(exact, fault):
 )
 def test_a_right_formula_is_trusted_at_a_singularity(equation, exact):
     assert solve(problem(equation, "u(0) = 0", "u(1) = 1", exact=exact)).reference == "exact"
+
+
+@pytest.mark.parametrize("level", [0, 300])
+def test_a_layer_is_named_whatever_constant_it_stands_on(level):
+    posed = problem(f"-1e-4*u'' + u = {level}", f"u(0) = {level + 1}", f"u(1) = {level + 1}")
+    assert "a layer or peak" in note(solve(posed, 10), "unresolved")
+
+
+def test_a_parabola_has_no_layer():
+    assert "too coarse" in note(solve(problem("-u'' = 1"), 1), "unresolved")
+    assert "unresolved" not in codes(solve(problem("T'' + 2T'/r = -6", "T'(0) = 0", "T(1) = 0"), 4))
+
+
+def test_a_jump_that_only_some_meshes_miss():
+    study = converge(problem("-(piecewise(x < 0.5, 1, 10)*u')' = 1"))
+    assert codes(study) == ["jump-off-node", "rate-agrees", "nodally-exact"]
+    assert "except for n = 25" in note(study, "jump-off-node")

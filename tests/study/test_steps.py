@@ -55,3 +55,8 @@ def test_a_large_system_is_shortened_in_text_and_refused_in_full(command):
     assert len(command("steps", "plate-fixed", "-n", 100000).out.splitlines()) < 200
     refused = command("steps", "plate-fixed", "-n", 100000, "--format", "json")
     assert (refused.status, "limit of 2,000" in refused.err) == (2, True)
+
+
+def test_supg_gives_its_weight(command):
+    text = command("steps", "boundary-layer", "--set", "eps=0.1", "-n", 2, "--method", "supg").out
+    assert f"Pe = 2.5 and τ = {0.25 * (1 / np.tanh(2.5) - 0.4):.6g}" in text
