@@ -13,7 +13,8 @@ from fem_tui.output.descriptions import method_label, run_label
 from fem_tui.output.numerals import counted, exactly
 from fem_tui.study.check import Check
 from fem_tui.study.convergence import Study
-from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study
+from fem_tui.study.note import WARNINGS, Note
+from fem_tui.study.notes import explain_run, explain_study
 
 
 def cause(error: FemTuiError) -> str:

@@ -26,7 +26,8 @@ from fem_tui.output.working import Working
 from fem_tui.study import check as judging
 from fem_tui.study.api import values_at
 from fem_tui.study.convergence import Assessed, Study, assess, raise_degree, refine_mesh
-from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study
+from fem_tui.study.note import WARNINGS, Note
+from fem_tui.study.notes import explain_run, explain_study
 from fem_tui.study.steps import Worked
 
 _FAULT_FOUND = 1

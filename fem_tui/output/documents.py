@@ -16,7 +16,8 @@ from fem_tui.output.values import flux_sentences, value_records, value_table
 from fem_tui.study.api import values_at
 from fem_tui.study.check import Check
 from fem_tui.study.convergence import Assessed, Row, Study
-from fem_tui.study.notes import WARNINGS, Note, explain_run, explain_study, merged
+from fem_tui.study.note import WARNINGS, Note
+from fem_tui.study.notes import explain_run, explain_study
 from fem_tui.study.reference import reference_for
 
 PLOTTED_NORMS = ("l2", "h1", "max", "nodal_max")
@@ -99,7 +100,7 @@ def study_blocks(study: Study, plot: bool = True) -> list[Block]:
         Paragraph(f"By {study_label(study)}. {reference_sentence(study.model)}"),
         rate_table(trend),
         *([Figure(rate_chart([trend], PLOTTED_NORMS))] if plot else []),
-        *note_blocks(merged(explain_study(study))),
+        *note_blocks(explain_study(study)),
     ]
 
 

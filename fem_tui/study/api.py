@@ -13,7 +13,8 @@ from fem_tui.model.features import resolution
 from fem_tui.model.problem import Problem
 from fem_tui.study.convergence import Assessed, Row, Study, refine_mesh
 from fem_tui.study.measure import Norms, measure
-from fem_tui.study.notes import Note, explain_run, explain_study
+from fem_tui.study.note import Note
+from fem_tui.study.notes import explain_run, explain_study
 from fem_tui.study.reference import reference_for
 from fem_tui.study.run import Run, run
 

@@ -13,7 +13,8 @@ from fem_tui.model.table_file import UserTable
 from fem_tui.study import diagnosis
 from fem_tui.study.convergence import Row, fitted_rate, tabulate_rates
 from fem_tui.study.measure import Norms
-from fem_tui.study.notes import Note, explain_problem
+from fem_tui.study.note import Note
+from fem_tui.study.notes import explain_problem
 from fem_tui.study.reference import reference_for
 from fem_tui.study.regularity import rough_points
 from fem_tui.study.uniqueness import require_unique

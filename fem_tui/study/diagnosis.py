@@ -10,7 +10,7 @@ from fem_tui.core.bvp import BVP, Coefficient, End, is_zero, sample
 from fem_tui.core.mesh import on_nodes
 from fem_tui.errors import listing
 from fem_tui.model.problem import Model
-from fem_tui.study.notes import Note
+from fem_tui.study.note import Note
 from fem_tui.study.reference import best_effort, reference_for
 from fem_tui.study.user_mesh import UserMesh
 from fem_tui.study.yardsticks import usual_error
