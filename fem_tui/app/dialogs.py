@@ -19,7 +19,7 @@ from fem_tui.output.text import Line, plain, width_of
 if TYPE_CHECKING:
     from fem_tui.app.explorer import Explorer
 
-SMALLEST = (60, 18)
+SMALLEST = (70, 22)
 _COLUMN_WIDTH = 37
 
 

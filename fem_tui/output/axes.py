@@ -27,7 +27,8 @@ class Axis:
         """In cells from the start of the axis; NaN for what cannot be shown."""
         with np.errstate(all="ignore"):
             share = (scaled(values, self.log) - self.low) / (self.high - self.low)
-            return 0.5 + np.clip(share, -1e12, 1e12) * (self.cells - 1)
+            # Rounded, so that dust on a zero does not flip the dot that it falls on.
+            return np.round(0.5 + np.clip(share, -1e12, 1e12) * (self.cells - 1), 6)
 
     def value_at(self, cell: float) -> float:
         return self.low + (self.high - self.low) * cell / (self.cells - 1)

@@ -23,7 +23,7 @@ def compared(level: Assessed, x: Array) -> tuple[Array, Array, Array]:
 def value_texts(level: Assessed, x: Array) -> list[list[str]]:
     """Where the solution is 0, the reference's rounding dust is shown as 0 too."""
     u, truth, errors = compared(level, x)
-    truth = np.where((u == 0) & (abs(truth) < 4e-16 * level.run.field.size), 0.0, truth)
+    truth = np.where((u == 0) & (abs(truth) < 2e-15 * level.run.field.size), 0.0, truth)
     errors = np.where(u == truth, 0 * errors, errors)
     gaps = abs(np.diff(x))
     places = digits_to_tell_apart(

@@ -11,7 +11,7 @@ from tests.support import BUILT_INS
 # Not q, which quits, nor E, which starts another program, nor /, so that no file lands outside the test's folder.
 KEYS = [command.keys.split()[0] for command in COMMANDS if command.keys.split()[0] not in ("q", "E", "w")]
 KEYS += ["enter", "escape", "escape", "right", "left", "down", "backspace", "ctrl+r", "ctrl+z", *"0'(x*^y"]
-SIZES = [(80, 24), (120, 40), (200, 50), (60, 18), (30, 8), (99, 33), (140, 20)]
+SIZES = [(80, 24), (120, 40), (200, 50), (70, 22), (30, 8), (99, 33), (140, 20)]
 
 
 def assert_panels_hold_the_page(app):

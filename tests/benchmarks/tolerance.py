@@ -5,6 +5,7 @@ gets the same compiled coefficients, exact Jacobians and scaled unknowns, and a 
 """
 
 import statistics
+import time
 import warnings
 from functools import partial
 
@@ -18,6 +19,7 @@ from fem_tui.study.reference import reference_for
 from tests.benchmarks.timing import median_times
 
 TARGET = 1e-8
+PATIENCE = 5  # seconds; at a jump solve_bvp can add a node or two a round for minutes
 TOLERANCES = [10 ** (-power / 2) for power in range(4, 23)]
 
 
@@ -25,8 +27,11 @@ def collocation(bvp, size, tol):
     """The first-order system in u/size and the scaled flux, on (0, 1)."""
     start, length = bvp.left.x, bvp.length
     typical = sample(bvp.k, np.array([start + length / 2]))[0]
+    deadline = time.monotonic() + PATIENCE
 
     def slopes(t, y):
+        if time.monotonic() > deadline:
+            raise TimeoutError
         k, b, c, f = (sample(data, start + length * t) for data in (bvp.k, bvp.b, bvp.c, bvp.f))
         return np.array([y[1] * typical / k, length * b / k * y[1] + length**2 / typical * (c * y[0] - f / size)])
 
@@ -49,7 +54,7 @@ def loosest(solver, reference):
     for tol in TOLERANCES:
         try:
             solution = solver(tol)
-        except (FemTuiError, ValueError):
+        except (FemTuiError, TimeoutError, ValueError):
             solution = None
         if solution is None:
             return None

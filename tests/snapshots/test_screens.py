@@ -8,7 +8,7 @@ SCREENS = {
     "overview": ("plate-fixed", ""),
     "solution": ("boundary-layer", "pmm2"),
     "convergence": ("plate-free", "3"),
-    "steps": ("heated-bar", "+4."),
+    "steps": ("tapered-bar", "4."),
     "error": ("tapered-bar", "-5"),
     "flux": ("tapered-bar", "-6"),
     "values": ("plate-fixed", "7"),
