@@ -10,7 +10,7 @@ from fem_tui.core.bvp import Array
 
 @cache
 def lobatto(degree: int) -> Array:
-    inner = legendre.legroots(legendre.legder([0] * degree + [1]))
+    inner = legendre.legroots(legendre.legder([0] * degree + [1])).real  # typed complex from numpy 2.5 on
     points = np.concatenate([[-1.0], inner, [1.0]])
     return (points - points[::-1] + 2) / 4
 
