@@ -51,6 +51,11 @@ async def _new_problem(app: "Explorer") -> None:
     await storage.leaving(app, start)
 
 
+async def _manufacture_at_random(app: "Explorer") -> None:
+    await app.open_editor()
+    await app.screen.run_action("randomise")
+
+
 def _group(name: str, *commands: tuple[str, str, Run]) -> list[Command]:
     return [Command(name, *command) for command in commands]
 
@@ -107,6 +112,7 @@ COMMANDS = [
         *_both(("{", "}"), ("Previous problem", "Next problem"), _toward(navigation.next_problem)),
         ("n", "New problem", _new_problem),
         ("e", "Edit or manufacture this one", lambda app: app.open_editor()),
+        ("ctrl+r", "Manufacture at random", _manufacture_at_random),
         ("E", "Edit its file in $EDITOR", storage.edit_file),
         ("s ctrl+s", "Save the problem", storage.save),
         ("w", "Write a report", exchange.report),
@@ -127,14 +133,14 @@ COMMANDS = [
     *_group(
         "Screen",
         *_both(("shift+tab", "tab"), ("Previous panel", "Next panel"), _toward(navigation.cycle_focus)),
-        ("f", "Fill the screen with a panel", navigation.toggle_fill),
+        ("f", "Full-screen panel", navigation.toggle_fill),
         ("escape", "Back; hide the cursor", navigation.back),
         ("pageup", "Scroll up", partial(navigation.turn_page, pages=-1)),
         ("pagedown space", "Scroll down", partial(navigation.turn_page, pages=1)),
         ("home", "Scroll to the top", partial(navigation.turn_page, pages=-9999)),
         ("end", "Scroll to the end", partial(navigation.turn_page, pages=9999)),
         ("T", "Light or dark theme", lambda app: app.switch_theme()),
-        ("B", "Braille, block or ASCII plots", lambda app: app.switch_marker()),
+        ("B", "Braille, blocks or ASCII", lambda app: app.switch_marker()),
         (": ctrl+p", "Command palette", lambda app: app.open_palette()),
         ("? f1", "Help: every key", lambda app: app.open_help()),
         ("q ctrl+c", "Quit", lambda app: app.action_quit()),

@@ -125,14 +125,12 @@ class MainScreen(Screen[None]):
         for name, widget in {"problems": self._problems, "fields": self._fields, **self.panels}.items():
             widget.set_class(name == self.active, "active")
         self._sidebar.set_class(self.active == "problems", "browsing")
-        listed, selected = (
-            fields.fields_of(app.state),
-            (self.problem_path or app.state.path) * (self.active == "problems"),
-        )
+        selected = (self.problem_path or app.state.path) if self.active == "problems" else ""
         self._problems.show(app.entries, app.state.path, selected)
+        listed = fields.fields_of(app.state)
         complaint = _complaint(current, [each.key for each in listed])
         self._fields.show(listed, self.field.key, self.active == "fields", complaint, app.size.height >= 36)
-        self._notes.show(self._remarks(page, current))
+        self._notes.show(self._remarks(page))
         hints = footer_hints(app)
         self._footer.show([(key_hint(key, text), run and partial(app.perform, run)) for key, text, run in hints])
 
@@ -173,12 +171,12 @@ class MainScreen(Screen[None]):
             ):
                 self.panels[slot].jump_to_anchor()
 
-    def _remarks(self, page: Page | None, current: Page | None) -> list[Paragraph]:
+    def _remarks(self, page: Page | None) -> list[Paragraph]:
         app = self.app
-        if app.message or self._hint:
-            return [*filter(None, [app.message]), *[Paragraph(self._hint, "muted")] * bool(self._hint)]
-        if app.busy or page is None:
-            return [Paragraph(f"Working… {'what is shown is not yet up to date.' if page else ''}", "warning")]
+        working = Paragraph("Working…" + " what is shown is not yet up to date." * bool(page), "warning")
+        urgent = [working] * (app.busy or page is None) + [*filter(None, [app.message])]
+        if urgent or self._hint or page is None:
+            return urgent + [Paragraph(self._hint, "muted")] * bool(self._hint)
         if page.error is None:
             return list(page.notes)
         mend = "E opens the file in your editor." if page.state.broken else "u undoes; e edits the problem."

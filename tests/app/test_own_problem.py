@@ -108,3 +108,10 @@ async def test_a_new_position_is_put_inside_the_interval():
     async with running() as user:
         await user.press("n", *"-(EA*u')' = P*delta(x - a)", "enter")
         user.shows("EA = 1, P = 1, a = 0.5", "f = δ(x − 0.5)")
+
+
+@in_event_loop
+async def test_a_random_solution_from_the_main_screen():
+    async with running("poisson-sine") as user:
+        await user.press("ctrl+r", "escape")
+        user.shows("−u″ = f", "u(1) = 3", "made from", "against exact")

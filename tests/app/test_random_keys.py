@@ -8,9 +8,9 @@ from fem_tui.app.explorer import Explorer
 from tests.app.driver import Driver, in_event_loop, running
 from tests.support import BUILT_INS
 
-# Not q, which quits, nor E, which starts another program, nor /, so that no file lands outside the test's folder.
+# Left out: q quits, E starts another program, w is slow, and / could put a file outside the test's folder.
 KEYS = [command.keys.split()[0] for command in COMMANDS if command.keys.split()[0] not in ("q", "E", "w")]
-KEYS += ["enter", "escape", "escape", "right", "left", "down", "backspace", "ctrl+r", "ctrl+z", *"0'(x*^y"]
+KEYS += ["enter", "escape", "escape", "right", "left", "down", "backspace", "ctrl+z", *"0'(x*^y"]
 SIZES = [(80, 24), (120, 40), (200, 50), (70, 22), (30, 8), (99, 33), (140, 20)]
 
 
