@@ -17,7 +17,7 @@ def pin(app: "Explorer") -> None:
     state = app.state
     if state.broken or (app.page is not None and app.page.state is state and app.page.error):
         raise InputError("there is no good result to pin.")
-    app.change(replace(state, pinned=None if state.pinned == state.statement else replace(state.statement)))
+    app.change(replace(state, pinned=None if state.pinned == state.statement else state.statement))
     app.say("Pinned. Change anything to compare; P lets go." if app.state.pinned else "Unpinned.")
 
 

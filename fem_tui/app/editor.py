@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
@@ -18,7 +19,7 @@ from fem_tui.app.panel import Panel
 from fem_tui.app.panes import Pane
 from fem_tui.app.results import cause
 from fem_tui.app.state import EDITOR_TAB, NEW_PROBLEM
-from fem_tui.app.text_field import TextField, TextLines
+from fem_tui.app.text_field import TextField, run_own_binding
 from fem_tui.errors import FemTuiError, InputError, listing
 from fem_tui.model.random_solution import random_solution
 from fem_tui.model.statement import Statement
@@ -35,6 +36,15 @@ KEYS = [
     ("ctrl+z", "^z", "undo", "travel(False)"),
     ("ctrl+y", "^y", "redo", "travel(True)"),
 ]
+
+
+class TextLines(TextArea):
+    def __init__(self, id: str, placeholder: str) -> None:
+        super().__init__(id=id, placeholder=placeholder, compact=True, soft_wrap=False, highlight_cursor_line=False)
+        self.cursor_blink = False
+
+    async def on_key(self, event: events.Key) -> None:
+        await run_own_binding(self, event)
 
 
 class Editor(Screen[None]):
@@ -136,10 +146,10 @@ class Editor(Screen[None]):
     def action_advance(self) -> None:
         self._take_typing()
         statement, widget = self.app.state.statement, self.focused
-        completed = form.with_missing_parameters(statement)
         if isinstance(widget, TextLines) and widget.document.get_line(widget.cursor_location[0]).strip():
             widget.insert("\n")  # its names may be defined on the lines to come
             return
+        completed = form.with_missing_parameters(statement)
         if completed != statement:
             self._offered |= {parameter.name for parameter in completed.parameters[len(statement.parameters) :]}
             self._change(completed)

@@ -17,6 +17,7 @@ from fem_tui.errors import FemTuiError, InputError, explained
 from fem_tui.files import write_atomically
 from fem_tui.output import documents
 from fem_tui.output.blocks import Document, Figure
+from fem_tui.output.descriptions import sweep_cases
 from fem_tui.output.formats import IMAGES, format_of, write
 from fem_tui.output.working import Working
 
@@ -104,8 +105,8 @@ def _document(results: Results, view: View) -> Document:
     if results.check:
         return documents.check_document(results.check)
     if state.sweep:
-        cases = (state.statement.with_values({state.sweep[0]: value}) for value in state.sweep[1])
-        return documents.sweep_document(state.sweep[0], [results.solver.study(case, state.in_degree) for case in cases])
+        studies = [results.solver.study(case, state.in_degree) for _, case in sweep_cases(state.statement, state.sweep)]
+        return documents.sweep_document(state.sweep[0], studies)
     return documents.converge_document(results.solver.study(state.statement, state.in_degree))
 
 

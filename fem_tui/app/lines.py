@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-from rich.cells import cell_len
 from rich.segment import Segment
 from rich.text import Text
 from textual import events
@@ -12,7 +11,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from fem_tui.app.colours import role_styles
-from fem_tui.output.text import Line
+from fem_tui.output.text import Line, width_of
 
 
 class Lines(ScrollView, can_focus=False):
@@ -20,8 +19,8 @@ class Lines(ScrollView, can_focus=False):
 
     ALLOW_SELECT = False
 
-    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
-        super().__init__(id=id, classes=classes)
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id=id)
         self.lines: list[Line] = []
         self.faded = False
         self._drawn_for: tuple[Size, str, bool] | None = None
@@ -109,7 +108,7 @@ class ButtonBar(Lines):
         self.redraw()
 
     def compose_lines(self, width: int, height: int) -> list[Line]:
-        buttons = [(line, action, sum(cell_len(text) for text, _ in line)) for line, action in self._buttons]
+        buttons = [(line, action, width_of(line)) for line, action in self._buttons]
         while len(buttons) > self._keep and sum(size + self._gap for *_, size in buttons) - self._gap > width:
             del buttons[-1 - self._keep]
         row: Line = []

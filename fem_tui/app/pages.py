@@ -11,7 +11,7 @@ from fem_tui.app.state import EDITOR_TAB, State, View
 from fem_tui.errors import FemTuiError, InputError, explained
 from fem_tui.output.blocks import Paragraph
 from fem_tui.output.curves import steepest_window, whole_window
-from fem_tui.output.descriptions import condition_texts, equation, reference_sentence
+from fem_tui.output.descriptions import posed_texts, reference_sentence
 from fem_tui.output.documents import PLOTTED_NORMS, note_blocks, verdict_blocks
 
 
@@ -80,7 +80,7 @@ def _page(results: Results, view: View) -> Page:
         view,
         shown,
         notes or [Paragraph(reference_sentence(results.model), "muted")],
-        [equation(results.model).text, *condition_texts(results.model)],
+        posed_texts(results.model),
         interval,
         results.run.count,
         (low, high),

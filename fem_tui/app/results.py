@@ -6,10 +6,10 @@ from functools import cached_property
 
 from fem_tui.app.solver import Solver
 from fem_tui.app.state import State
-from fem_tui.errors import FemTuiError, InputError, ToleranceNotReached
+from fem_tui.errors import FemTuiError, InputError
 from fem_tui.model.statement import Statement
 from fem_tui.output.curves import Curve
-from fem_tui.output.descriptions import method_label, run_label
+from fem_tui.output.descriptions import method_label, run_label, sweep_cases
 from fem_tui.output.numerals import counted, exactly
 from fem_tui.study.check import Check
 from fem_tui.study.convergence import Study
@@ -32,8 +32,8 @@ class Results:
         self.solver, self.state = solver, state
         self.level = solver.level(state.statement)
         self.run, self.model = self.level.run, self.level.run.model
-        if self.run.shortfall and self.run.adapted and self.run.adapted.relative_error > 0.1:
-            raise ToleranceNotReached(self.run.shortfall, self.run.adapted.relative_error)
+        if self.run.worthless:
+            self.run.require_tolerance()
         self.troubles: list[str] = []
 
     @contextmanager
@@ -47,10 +47,7 @@ class Results:
     def cases(self) -> list[tuple[Curve, Statement]]:
         """The current problem or each of its sweep, then the pinned one."""
         state, cases = self.state, []
-        wanted = [(run_label(self.run), state.statement)]
-        if state.sweep:
-            name, values = state.sweep
-            wanted = [(f"{name} = {exactly(value)}", state.statement.with_values({name: value})) for value in values]
+        wanted = [(label or run_label(self.run), case) for label, case in sweep_cases(state.statement, state.sweep)]
         if state.pinned:
             wanted.append((f"pinned{_difference(state.pinned, state.statement)}", state.pinned))
         for label, statement in wanted:

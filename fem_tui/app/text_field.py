@@ -8,10 +8,10 @@ import asyncio
 
 from textual import events
 from textual.widget import Widget
-from textual.widgets import Input, TextArea
+from textual.widgets import Input
 
 
-async def _run_own_binding(widget: Widget, event: events.Key) -> None:
+async def run_own_binding(widget: Widget, event: events.Key) -> None:
     active = widget.screen.active_bindings.get(event.key) if not event.is_printable else None
     if active is not None and active.node is widget:
         event.stop()
@@ -20,21 +20,12 @@ async def _run_own_binding(widget: Widget, event: events.Key) -> None:
 
 
 class TextField(Input):
-    def __init__(self, id: str, placeholder: str = "", select_on_focus: bool = False) -> None:
-        super().__init__(id=id, placeholder=placeholder, select_on_focus=select_on_focus, compact=True)
+    def __init__(self, id: str, placeholder: str = "") -> None:
+        super().__init__(id=id, placeholder=placeholder, select_on_focus=False, compact=True)
         self.cursor_blink = False
 
     async def on_key(self, event: events.Key) -> None:
-        await _run_own_binding(self, event)
-
-
-class TextLines(TextArea):
-    def __init__(self, id: str, placeholder: str) -> None:
-        super().__init__(id=id, placeholder=placeholder, compact=True, soft_wrap=False, highlight_cursor_line=False)
-        self.cursor_blink = False
-
-    async def on_key(self, event: events.Key) -> None:
-        await _run_own_binding(self, event)
+        await run_own_binding(self, event)
 
 
 async def caught_up(widget: Widget) -> None:

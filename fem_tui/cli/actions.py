@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
@@ -11,7 +12,7 @@ import numpy as np
 
 from fem_tui.cli.emit import emit, progress
 from fem_tui.cli.options import Options, pairs
-from fem_tui.errors import FemTuiError, InputError, ToleranceNotReached
+from fem_tui.errors import FemTuiError, InputError
 from fem_tui.files import write_atomically
 from fem_tui.model.nudging import read_sweep, split_list
 from fem_tui.model.problem import Model, with_values
@@ -19,8 +20,8 @@ from fem_tui.model.statement import Statement
 from fem_tui.model.table_file import read_table
 from fem_tui.model.values import to_number
 from fem_tui.output import documents
+from fem_tui.output.descriptions import sweep_cases
 from fem_tui.output.formats import format_of
-from fem_tui.output.numerals import exactly
 from fem_tui.output.text import plain
 from fem_tui.output.working import Working
 from fem_tui.study import check as judging
@@ -42,13 +43,11 @@ def solve(statement: Statement, options: Options) -> None:
     listed = None if options["at"] is None else split_list(options["at"])
     at = None if listed is None else np.array([to_number(point, "--at", model.values) for point in listed])
     level = assess(model, statement.settings)
-    reached = level.run.adapted.relative_error if level.run.adapted else 0.0
     if at is not None:
         values_at(level.run, at)
-    if reached <= 0.1 or not level.run.shortfall:  # a result with no reliable digit is not shown
+    if not level.run.worthless:
         emit(documents.solve_document(level, at), options, _warnings(lambda: explain_run(level)))
-    if level.run.shortfall:
-        raise ToleranceNotReached(level.run.shortfall, reached)
+    level.run.require_tolerance()
 
 
 def converge(statement: Statement, options: Options) -> None:
@@ -63,14 +62,14 @@ def converge(statement: Statement, options: Options) -> None:
     if options["sweep"] is None:
         single = study(statement)
         return emit(documents.converge_document(single), options, _warnings(lambda: explain_study(single)))
-    name, values = read_sweep(options["sweep"], statement)
+    name, values = sweep = read_sweep(options["sweep"], statement)
     studies = []
     with progress("Solving", len(values)) as advance:
-        for value in values:
+        for label, case in sweep_cases(statement, sweep):
             try:
-                studies.append(study(statement.with_values({name: value})))
+                studies.append(study(case))
             except FemTuiError:
-                click.echo(plain(f"At {name} = {exactly(value)}:"), err=True)
+                click.echo(plain(f"At {label}:"), err=True)
                 raise
             advance()
     warnings = _warnings(lambda: (note for each in studies for note in explain_study(each)))
@@ -98,13 +97,13 @@ def report(statements: list[Statement], options: Options, arguments: Sequence[st
     path = Path(options["output"])
     format_of(path, ("html",))
     for name, value in pairs(options["values"], "--set").items():
-        changed = _where_it_applies(statements, lambda s, values={name: value}: with_values(s, values))  # type: ignore[misc]
+        changed = _where_it_applies(statements, partial(with_values, values={name: value}))
         statements = [new or old for new, old in zip(changed, statements)]
     sweeps = [None] * len(statements)
     if options["sweep"] is not None:
         sweeps = _where_it_applies(statements, lambda statement: read_sweep(options["sweep"], statement))
     for statement, sweep in zip(statements, sweeps):
-        for case in [statement.with_values({sweep[0]: value}) for value in sweep[1]] if sweep else [statement]:
+        for _, case in sweep_cases(statement, sweep):
             Model(case)  # bad input is refused before the long work
             case.settings.require_size([*case.settings.meshes, case.settings.elements])
     made = Report(list(zip(statements, sweeps)), shlex.join(["fem-tui", *arguments]))

@@ -11,7 +11,6 @@ from fem_tui.cli.emit import emit
 from fem_tui.errors import InputError, suggestion
 from fem_tui.model import library
 from fem_tui.output.blocks import Document, Table
-from fem_tui.output.formats import FORMATS
 
 _FIRST_PROBLEM = "plate-fixed"
 
@@ -57,16 +56,16 @@ def commands() -> None:
 def explore(problem: str | None, overlay: tuple[str, ...], **options: Any) -> int:
     """Open the explorer (the default)."""
     name = _FIRST_PROBLEM if problem is None and options["equation"] is None else problem
-    statement = shared.stated(name, options)
+    statement = shared.statement_from(name, options)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError(f"the explorer needs a terminal. For plain output, use `fem-tui solve {name or '-e ...'}`.")
     from fem_tui.app.launch import launch
 
-    return launch(shared.statement_from(name, options) if options["values"] else statement, overlay)
+    return launch(statement, overlay)
 
 
 @commands.command("list")
-@click.option("--format", "kind", type=click.Choice(FORMATS, case_sensitive=False), help="Default: text.")
+@shared.format_option
 def list_problems(**options: Any) -> None:
     """The built-in problems, and those you saved."""
     keys = ["name", "title", "group", "description"]

@@ -13,7 +13,7 @@ from fem_tui.cli.options import Options
 from fem_tui.output.blocks import Document
 from fem_tui.output.formats import IMAGES, format_of, formatted, write
 from fem_tui.output.terminal import default_marker, render
-from fem_tui.output.text import Line, in_ascii, plain
+from fem_tui.output.text import Line, as_text, in_ascii, plain
 
 _COLOURS = dict(zip((f"series{index}" for index in range(6)), ("cyan", "magenta", "green", "yellow", "blue", "red")))
 _COLOURS |= {"warning": "yellow", "error": "red", "good": "green", "heading": "cyan"}
@@ -41,7 +41,7 @@ def _print(document: Document) -> None:
     coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     width = max(40, shutil.get_terminal_size((110, 24)).columns)
     for line in render(document.blocks(), width, default_marker() if unicode else "ascii"):
-        text = _styled(line) if coloured else "".join(text for text, _ in line).rstrip()
+        text = _styled(line) if coloured else as_text([line])
         click.echo(text if unicode else in_ascii(text))
 
 

@@ -51,8 +51,11 @@ method_options = _together(
     count_option("--degree", help="Degree of the elements, 1 to 12."),
     click.option("--mesh", type=click.Choice(MESH_KINDS, case_sensitive=False), help="Where the nodes go."),
 )
+format_option = click.option(
+    "--format", "kind", type=click.Choice(FORMATS, case_sensitive=False), help="Default: text."
+)
 output_options = _together(
-    click.option("--format", "kind", type=click.Choice(FORMATS, case_sensitive=False), help="Default: text."),
+    format_option,
     click.option("-o", "--output", metavar="FILE", help="Write to a file, in the format that its ending names."),
     click.option("--plot", metavar="FILE", help="Also save the plot as .svg, .pdf or .png."),
 )

@@ -27,7 +27,6 @@ class Chart:
     x_label: str
     series: tuple[Series, ...]
     window: Window | None = None
-    y_range: Window | None = None
     log_x: bool = False
     log_y: bool = False
     whole_x: bool = False

@@ -7,6 +7,7 @@ from fem_tui.model import printing
 from fem_tui.model.problem import Model
 from fem_tui.output.blocks import Block, Math, Paragraph
 from fem_tui.output.descriptions import (
+    MOST_POINT_TERMS,
     coefficient_blocks,
     end_condition,
     linear_combination,
@@ -46,9 +47,9 @@ def weak_form(run: Run) -> list[Block]:
                 " ".join(f"{n}({general(place)})" for n in names),
                 "".join(f"{printing.latex_name(n)}({latex_number(general(place))})" for n in names),
             )
-            for place, size in terms[:6]
+            for place, size in terms[:MOST_POINT_TERMS]
         ]
-        return shown + [(1.0, "…", r"\ldots")] * (len(terms) > 6)
+        return shown + [(1.0, "…", r"\ldots")] * (len(terms) > len(shown))
 
     stiffness = integral(
         ("k", f"{u}′ {v}′", rf"{name}'\,{v}'"), ("b", f"{u}′ {v}", rf"{name}'\,{v}"), ("c", f"{u} {v}", rf"{name}\,{v}")

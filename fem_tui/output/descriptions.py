@@ -6,6 +6,7 @@ from fem_tui.model import printing
 from fem_tui.model.expr import ONE, ZERO, Expr, walk
 from fem_tui.model.precise import value_at
 from fem_tui.model.problem import Model
+from fem_tui.model.statement import Statement, Sweep
 from fem_tui.output.blocks import Block, Math, Paragraph, Table
 from fem_tui.output.numerals import counted, exactly, general, latex_number, scientific
 from fem_tui.output.text import pretty, shortened
@@ -15,7 +16,7 @@ from fem_tui.study.run import Run
 
 _LONGEST_SHOWN = 600
 _LONGEST_INLINE = 30
-_MOST_POINT_TERMS = 6
+MOST_POINT_TERMS = 6
 _KINDS = {"value": "value (Dirichlet)", "derivative": "derivative (Neumann)", "mixed": "mixed (Robin)"}
 
 
@@ -31,6 +32,14 @@ def run_label(run: Run) -> str:
         return f"tol {general(run.settings.tol)}: {counted(run.count, 'element')} of degree {run.field.degree}"
     kind = "" if run.settings.mesh == "uniform" else f"{run.settings.mesh} "
     return f"{method_label(run.settings)}, {counted(run.count, kind + ('cell' if run.method == 'fd' else 'element'))}"
+
+
+def sweep_cases(statement: Statement, sweep: Sweep | None) -> list[tuple[str, Statement]]:
+    """The problem at each value, with a label; without a sweep, the problem itself."""
+    if sweep is None:
+        return [("", statement)]
+    name, values = sweep
+    return [(f"{name} = {exactly(value)}", statement.with_values({name: value})) for value in values]
 
 
 def reference_label(model: Model) -> str:
@@ -81,11 +90,20 @@ def equation(model: Model) -> Math:
     terms += [(1.0, *weighted(model, "c", u, name))] * (model.bound.form.c is not ZERO)
     terms += [
         (size, f"{text} {u}", rf"{latex}\,{name}")
-        for at, size in model.bvp.springs[:_MOST_POINT_TERMS]
+        for at, size in model.bvp.springs[:MOST_POINT_TERMS]
         for text, latex in [_delta(model.variable, at)]
     ]
     left = linear_combination(terms)
     return Math(f"{left.text} = f", f"{left.latex} = f")
+
+
+def posed_texts(model: Model) -> list[str]:
+    """The equation, then the conditions. As typed they need no typesetting, which would parse them again."""
+    formulas = model.statement.formulas
+    return [
+        equation(model).text if formulas.manufacture.strip() else pretty(formulas.equation),
+        *condition_texts(model),
+    ]
 
 
 def statement_blocks(model: Model) -> list[Block]:
@@ -146,7 +164,7 @@ def _coefficient(model: Model, role: str, expr: Expr, points: tuple[tuple[float,
     if len(text) > _LONGEST_SHOWN:
         text, latex = shortened(text, _LONGEST_SHOWN), ""
     if points:
-        x, shown = model.variable, points[:_MOST_POINT_TERMS]
+        x, shown = model.variable, points[:MOST_POINT_TERMS]
         more = [(1.0, " …", r" \ldots")] * (len(points) > len(shown))
         terms = [(size, *_delta(x, place)) for place, size in shown] + more
         total = linear_combination([(1.0, text, latex)] * (text != "0") + terms)

@@ -19,7 +19,7 @@ _SUFFIXES = {"txt": "text", "md": "markdown", "tex": "latex"} | {x: x for x in (
 
 
 def format_of(path: Path, allowed: tuple[str, ...] = tuple(_SUFFIXES.values())) -> str:
-    kind = _SUFFIXES.get(path.suffix.lower()[1:].replace("htm", "html", path.suffix.lower() == ".htm"))
+    kind = _SUFFIXES.get("html" if path.suffix.lower() == ".htm" else path.suffix.lower()[1:])
     if kind is None or kind not in allowed:
         suffixes = [f".{suffix}" for suffix, name in _SUFFIXES.items() if name in allowed]
         raise InputError(f"the name must end in {listing(suffixes, 'or')}.", path=str(path))

@@ -31,7 +31,7 @@ def image(chart: Chart, kind: str, small: bool = False, heading: str = "", salt:
         figure = Figure(figsize=(3.6, 2.5) if small else (7.2, 3.8), layout="constrained")
         plot = figure.add_subplot()
         _frame(plot, chart, heading)
-        lines = [(_curve(plot, series, chart), series.label) for series in chart.series]
+        lines = [(_curve(plot, series), series.label) for series in chart.series]
         if named := [(line, shortened(plain(label), 50)) for line, label in lines if label]:
             room, sizes = 55 if small else 110, [8 + len(label) for _, label in named]
             columns = len(named) if sum(sizes) <= room else max(1, room // max(sizes))
@@ -61,14 +61,12 @@ def _frame(plot: Axes, chart: Chart, heading: str) -> None:
     if chart.window is not None:
         room = (chart.window[1] - chart.window[0]) / 50
         plot.set_xlim(chart.window[0] - room, chart.window[1] + room)
-    if chart.y_range is not None:
-        plot.set_ylim(chart.y_range)
     if chart.rug is not None:
         nodes = chart.rug[:: 1 + len(chart.rug) // 400]
         plot.plot(nodes, np.zeros(len(nodes)), "|", color=_PALETTE[0], transform=plot.get_xaxis_transform())
 
 
-def _curve(plot: Axes, series: Series, chart: Chart) -> Any:
+def _curve(plot: Axes, series: Series) -> Any:
     """Returns what stands for the series in the legend."""
     if series.index is None:
         return plot.plot(series.x, series.y, color="#222222", linestyle=(0, (3, 2)), linewidth=1, zorder=3)[0]

@@ -12,7 +12,7 @@ from fem_tui.model.problem_file import parse_statement
 from fem_tui.model.statement import Statement, Sweep, Value
 from fem_tui.output.blocks import Block, Figure, Heading, Paragraph, Verbatim
 from fem_tui.output.curves import Curve, solution_chart
-from fem_tui.output.descriptions import definition_blocks, parameter_blocks, run_label, statement_blocks
+from fem_tui.output.descriptions import definition_blocks, parameter_blocks, run_label, statement_blocks, sweep_cases
 from fem_tui.output.documents import error_blocks, note_blocks, study_blocks
 from fem_tui.output.numerals import exactly
 from fem_tui.output.values import flux_sentences
@@ -46,11 +46,8 @@ class Report:
         for statement, sweep in self.subjects:
             yield Heading(statement.name, 1)
             yield from [Paragraph(statement.description)] * bool(statement.description)
-            cases = [("", statement)]
-            if sweep:
-                cases = [(f"{sweep[0]} = {exactly(v)}", statement.with_values({sweep[0]: v})) for v in sweep[1]]
             stated = False
-            for label, case in cases:
+            for label, case in sweep_cases(statement, sweep):
                 try:
                     model = Model(case)
                     if not stated:

@@ -134,6 +134,6 @@ def _system(system: LinearSystem, width: int) -> list[Line]:
     tail = [vector(system.unknowns), sign(" = ")] if system.equation else [sign("  load ")]
     parts = [columns(chunk) for chunk in _chunks(sizes, width - 2 - 2 * (system.before + system.after))]
     parts.append([[span for part in row for span in part] for row in zip(*tail, vector(system.load))])
-    if sum(cell_len(text) for part in parts[-2:] for text, _ in part[0]) <= width:
+    if sum(width_of(part[0]) for part in parts[-2:]) <= width:
         parts[-2:] = [[left + right for left, right in zip(*parts[-2:])]]
     return [line for index, part in enumerate(parts) for line in [*[[("continued:", "muted")]] * bool(index), *part]]

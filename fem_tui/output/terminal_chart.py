@@ -46,7 +46,7 @@ def draw(chart: Chart, width: int, height: int, marker: str) -> Drawing:
     x_span = axes.extent(x[usable] if chart.window is None else np.array(chart.window), chart.log_x, flat=1e-15)
     if chart.window is not None and (within := usable & (x >= chart.window[0]) & (x <= chart.window[1])).any():
         usable = within
-    y_span = axes.extent(y[usable] if chart.y_range is None else np.array(chart.y_range), chart.log_y)
+    y_span = axes.extent(y[usable], chart.log_y)
     if x_span is None or y_span is None:
         return Drawing(wrapped(chart.if_empty, width - 1, "muted", " ")[:height])
     rows = height - 1 - (height >= _ROOMY) - (chart.rug is not None)

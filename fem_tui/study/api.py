@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem_tui.core.bvp import Array
-from fem_tui.errors import InputError, ToleranceNotReached
+from fem_tui.errors import InputError
 from fem_tui.model.features import resolution
 from fem_tui.model.problem import Problem
 from fem_tui.study.convergence import Assessed, Row, Study, refine_mesh
@@ -112,8 +112,7 @@ def solve(
     model = problem._model
     settings = model.statement.settings.changed(elements=elements, method=method, degree=degree, mesh=mesh, tol=tol)
     solved = run(model, settings)
-    if solved.adapted is not None and solved.shortfall:
-        raise ToleranceNotReached(solved.shortfall, solved.adapted.relative_error)
+    solved.require_tolerance()
     return Solution(solved)
 
 

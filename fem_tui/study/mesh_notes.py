@@ -10,6 +10,7 @@ from fem_tui.core.mesh import locate
 from fem_tui.errors import listing
 from fem_tui.model.problem import Model
 from fem_tui.study.convergence import Assessed, Study
+from fem_tui.study.memo import per_model
 from fem_tui.study.note import Note
 from fem_tui.study.reference import reference_for
 from fem_tui.study.regularity import rough_points
@@ -19,15 +20,10 @@ from fem_tui.study.theory import Theory, predict
 
 def resolution(level: Assessed) -> Iterator[Note]:
     run, error = level.run, level.measured.errors["max"]
-    model, nodes, reference = run.model, run.field.nodes, reference_for(run.model)
+    model, nodes = run.model, run.field.nodes
     if level.measured.is_noise("max"):
         return
-    x = np.interp(
-        np.linspace(0, 1, 8 * len(reference.cuts) + 200), np.linspace(0, 1, len(reference.cuts)), reference.cuts
-    )
-    variation = float(np.ptp(reference.value(x)))  # not the size, which a constant such as 273 K would swamp
-    variation = variation if variation > 1e-9 * reference.size else reference.size or run.field.size
-    share = None if error is None else error / variation
+    share = None if error is None else error / (_range_of(model) or run.field.size)
     if not is_zero(model.bvp.b) and run.method != "supg":
         peclet = float(peclet_numbers(model.bvp, nodes, 1).max())
         harmless = run.settings.mesh == "adaptive" or run.field.degree > 1
@@ -52,6 +48,16 @@ def resolution(level: Assessed) -> Iterator[Note]:
             f"On {run.count:,} element{'s' * (run.count > 1)} the error is {size} the solution's range, near "
             f"{model.variable} = {level.measured.peak:.3g}: {cause}. Try a finer or adaptive mesh.",
         )
+
+
+@per_model
+def _range_of(model: Model) -> float:
+    """How much the solution varies. Its size would be swamped by a constant such as 273 K."""
+    reference = reference_for(model)
+    cuts = reference.cuts
+    x = np.interp(np.linspace(0, 1, 8 * len(cuts) + 200), np.linspace(0, 1, len(cuts)), cuts)
+    variation = float(np.ptp(reference.value(x)))
+    return variation if variation > 1e-9 * reference.size else reference.size
 
 
 def _bends_sharply(model: Model, start: float, stop: float) -> bool:

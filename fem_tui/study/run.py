@@ -41,6 +41,16 @@ class Run:
         return self.settings.method if self.adapted is None else self.adapted.method
 
     @property
+    def worthless(self) -> bool:
+        """Whether a tolerance was missed by so much that no digit should be shown."""
+        adapted, tol = self.adapted, self.settings.tol
+        return adapted is not None and tol is not None and adapted.relative_error > max(tol, 0.1)
+
+    def require_tolerance(self) -> None:
+        if self.adapted is not None and self.shortfall:
+            raise ToleranceNotReached(self.shortfall, self.adapted.relative_error)
+
+    @property
     def shortfall(self) -> str:
         """Why the tolerance was not reached; '' if it was, or if none was asked for."""
         adapted, tol = self.adapted, self.settings.tol
@@ -53,7 +63,7 @@ class Run:
             cause = f"it would take more than {MOST_ELEMENTS:,} elements"
         else:
             cause = "refining further brings no gain, because of a singularity or of round-off"
-        if adapted.relative_error > 0.1:
+        if self.worthless:
             return f"Tolerance {tol:g} not reached, and no digit of the result can be trusted: {cause}."
         return (
             f"Tolerance {tol:g} not reached: {cause}. The accuracy reached is about "
