@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import click
@@ -82,13 +81,7 @@ def steps(statement: Statement, options: Options) -> None:
     if element is not None and not 1 <= element <= level.run.count:
         raise InputError(f"must be from 1 to {level.run.count:,}.", field="--element")
     document = Working(level, Worked(level.run), element and element - 1).document()
-    notes = [note for note in explain_run(level) if note.code in WARNINGS]
-    warned = replace(
-        document,
-        blocks=lambda: [*document.blocks(), *documents.note_blocks(notes)],
-        data=lambda: document.data() | {"notes": [vars(note) for note in notes]},
-    )
-    emit(warned, options, _warnings(lambda: notes))
+    emit(document, options, _warnings(lambda: explain_run(level)))
 
 
 def report(statements: list[Statement], options: Options, arguments: Sequence[str]) -> None:
@@ -97,11 +90,10 @@ def report(statements: list[Statement], options: Options, arguments: Sequence[st
     path = Path(options["output"])
     format_of(path, ("html",))
     for name, value in pairs(options["values"], "--set").items():
-        changed = _where_it_applies(statements, partial(with_values, values={name: value}))
-        statements = [new or old for new, old in zip(changed, statements)]
-    sweeps = [None] * len(statements)
-    if options["sweep"] is not None:
-        sweeps = _where_it_applies(statements, lambda statement: read_sweep(options["sweep"], statement))
+        chosen = _having(name, statements)
+        statements = [with_values(each, {name: value}) if each in chosen else each for each in statements]
+    swept = [] if options["sweep"] is None else _having(options["sweep"].partition("=")[0], statements)
+    sweeps = [read_sweep(options["sweep"], each) if each in swept else None for each in statements]
     for statement, sweep in zip(statements, sweeps):
         for _, case in sweep_cases(statement, sweep):
             Model(case)  # bad input is refused before the long work
@@ -114,13 +106,14 @@ def report(statements: list[Statement], options: Options, arguments: Sequence[st
         raise FemTuiError("\n".join(made.failures))
 
 
-def _where_it_applies(statements: Sequence[Statement], change: Callable[[Statement], object]) -> list:
-    """None for each problem that lacks the parameter; an error if all do."""
-    results: list = [None] * len(statements)
-    for index, statement in enumerate(statements):
+def _having(name: str, statements: list[Statement]) -> list[Statement]:
+    """Those that have this parameter; all, if none has, so that setting it says what is wrong."""
+    found = []
+    for statement in statements:
         with suppress(InputError):
-            results[index] = change(statement)
-    return results if any(results) else [change(statements[0])]
+            with_values(statement, {name: 1})
+            found.append(statement)
+    return found or statements
 
 
 def check(statement: Statement, files: Sequence[str], options: Options) -> int:

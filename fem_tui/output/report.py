@@ -66,6 +66,8 @@ class Report:
 def _case_blocks(model: Model, level: int) -> Iterator[Block]:
     settings, assessor = model.statement.settings, cache(assess)
     study, own = refine_mesh(model, settings, assessor), assessor(model, settings)
+    if own.run.worthless:
+        own.run.require_tolerance()
     levels = study.levels if own in study.levels else [own, *study.levels]
     yield from parameter_blocks(model)
     yield Heading("Solutions", level)
@@ -80,6 +82,7 @@ def _case_blocks(model: Model, level: int) -> Iterator[Block]:
         if each.run.count * each.run.field.degree < _WORKED_UNKNOWNS:
             yield Heading(f"Worked steps: {run_label(each.run)}", level)
             yield from Working(each, Worked(each.run)).blocks(level + 1)
+    own.run.require_tolerance()
 
 
 def command_for(statement: Statement, sweep: Sweep | None, output: Path) -> str:

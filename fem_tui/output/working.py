@@ -1,5 +1,6 @@
 """A worked solution, in the order of a hand calculation."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ from fem_tui.output import derivation
 from fem_tui.output.blocks import Block, Document, Figure, Heading, LinearSystem, Math, Paragraph, Records
 from fem_tui.output.curves import basis_chart
 from fem_tui.output.descriptions import linear_combination, run_label
+from fem_tui.output.documents import note_blocks
 from fem_tui.output.numerals import by_hand, counted, digits_to_tell_apart, general
 from fem_tui.output.terminal import system_width
 from fem_tui.output.values import flux_sentences, value_table
 from fem_tui.study.convergence import Assessed
+from fem_tui.study.note import WARNINGS
+from fem_tui.study.notes import explain_run
 from fem_tui.study.steps import Worked
 
 FOCUS_HEADINGS = ("3. Element matrices and loads", "3. One row of the stencil")
@@ -37,7 +41,13 @@ class Working:
 
     def document(self) -> Document:
         heading: list[Block] = [Heading(self._model.title, 1), Paragraph(run_label(self._run), "muted")]
-        return Document(self._model.title, lambda: heading + self.blocks(), self._data, self._records)
+        warnings = [note for note in explain_run(self._level) if note.code in WARNINGS]
+        return Document(
+            self._model.title,
+            lambda: [*heading, *self.blocks(), *note_blocks(warnings)],
+            lambda: self._data() | {"notes": [asdict(note) for note in warnings]},
+            self._records,
+        )
 
     def blocks(self, level: int = 2) -> list[Block]:
         strong = derivation.strong_form(self._model)

@@ -194,6 +194,13 @@ async def test_exports_and_the_report():
 
 
 @in_event_loop
+async def test_exported_steps_keep_their_warnings():
+    async with running("boundary-layer") as user:
+        await user.press("4", "x", *"steps.txt", "enter")
+        assert "Péclet" in Path("steps.txt").read_text(encoding="utf-8")
+
+
+@in_event_loop
 async def test_the_users_files_are_overlaid_and_followed():
     def write(sign):
         for n in (4, 8):

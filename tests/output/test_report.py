@@ -101,3 +101,15 @@ def test_the_command_in_a_report_reproduces_the_state(command, equation):
     statement = statement.with_formulas(equation=equation) if equation else statement
     assert command(*shlex.split(command_for(statement, ("q", (1, 2)), Path("again.html")))[1:]).status == 0
     assert re.search(r"q = 2.*S250.*quadratic FEM, 7 elements", Page("again.html").text, re.S)
+
+
+def test_a_missed_tolerance_is_in_the_report_and_its_status(command):
+    outcome = command("report", "plate-fixed", "--tol", "1e-18", "-n", "10,20", "-o", "r.html")
+    assert (outcome.status, "accuracy reached" in outcome.err) == (3, True)
+    assert "accuracy reached" in Page("r.html").text
+
+
+@pytest.mark.parametrize(("sweep", "words"), [("S=1,abc", "abc is not a number"), ("Z=1,2", "no parameter 'Z'")])
+def test_a_bad_sweep_is_blamed_on_its_cause(command, sweep, words):
+    outcome = command("report", "three-material-rod", "plate-fixed", "--sweep", sweep)
+    assert (outcome.status, words in outcome.err) == (2, True)
