@@ -53,6 +53,7 @@ class Editor(Screen[None]):
         *(Binding(key, action, priority=True) for key, _, _, action in KEYS),
         *(Binding(key, f"move({step}, False)", priority=True) for key, step in (("shift+tab", -1), ("tab", 1))),
         *(Binding(key, f"move({step}, True)", priority=True) for key, step in (("up", -1), ("down", 1))),
+        *(Binding(key, f"scroll({rows})", priority=True) for key, rows in (("pageup", -5), ("pagedown", 5))),
     ]
     app: "Explorer"
 
@@ -143,6 +144,9 @@ class Editor(Screen[None]):
         else:
             self._enter(rows[(rows.index(widget.id) + step) % len(rows)] if widget and widget.id in rows else rows[0])
 
+    def action_scroll(self, rows: int) -> None:
+        self._understood.jump_to(self._understood.scroll_offset.y + rows)
+
     def action_advance(self) -> None:
         self._take_typing()
         statement, widget = self.app.state.statement, self.focused
@@ -161,7 +165,7 @@ class Editor(Screen[None]):
             statement = app.state.statement
             self._change(statement.with_formulas(manufacture=random_solution(statement, self._seed + 1)))
             self._seed += 1
-            app.say(f"Random solution number {self._seed}; it meets the conditions. Clear Manufacture to go back.")
+            app.say(f"Random solution number {self._seed} meets the conditions. Clear it to go back.")
 
         await self.app.perform(pick)
 

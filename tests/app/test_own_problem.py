@@ -115,3 +115,12 @@ async def test_a_random_solution_from_the_main_screen():
     async with running("poisson-sine") as user:
         await user.press("ctrl+r", "escape")
         user.shows("−u″ = f", "u(1) = 3", "made from", "against exact")
+
+
+@in_event_loop
+async def test_what_was_understood_scrolls_in_a_small_terminal():
+    async with running(size=SMALL) as user:
+        await user.press("n", *"y'' + k*y = sin(x)", "enter", "ctrl+r")
+        assert "right: value" not in user.text
+        await user.press("pagedown")
+        user.shows("right: value (Dirichlet), y(1) = 0")
